@@ -1,0 +1,40 @@
+import { Buffer } from "node:buffer";
+import { createHash, randomBytes, scrypt, timingSafeEqual } from "node:crypto";
+import { z } from "zod";
+
+export const Email = z.string().trim().toLowerCase().max(254)
+  .regex(z.regexes.html5Email, "Enter an email address, such as name@example.org");
+export const Password = z.string().min(8, "Use at least 8 characters").max(256);
+
+const COST = { N: 2 ** 15, r: 8, p: 3 };
+
+/** The stored form names its own cost, so that the cost can rise later. */
+export async function hashPassword(password: string): Promise<string> {
+  const salt = randomBytes(16);
+  const hash = await derive(password, salt, COST);
+  return ["scrypt", COST.N, COST.r, COST.p, salt.toString("base64"), hash.toString("base64")].join("$");
+}
+
+/** Takes as long without a stored hash as with one, so that timing does not tell which accounts exist. */
+export async function verifyPassword(password: string, stored: string | undefined): Promise<boolean> {
+  if (!stored) return await hashPassword(password).then(() => false);
+  const [, N, r, p, salt, hash] = stored.split("$");
+  const actual = await derive(password, Buffer.from(salt, "base64"), { N: Number(N), r: Number(r), p: Number(p) });
+  return timingSafeEqual(actual, Buffer.from(hash, "base64"));
+}
+
+function derive(password: string, salt: Buffer, cost: typeof COST): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const options = { ...cost, maxmem: 256 * cost.N * cost.r };
+    scrypt(password.normalize("NFKC"), salt, 32, options, (error, hash) => error ? reject(error) : resolve(hash));
+  });
+}
+
+export function newToken(prefix = ""): string {
+  return prefix + randomBytes(32).toString("base64url");
+}
+
+/** Tokens are random and long, so a fast hash is enough to keep them out of the database. */
+export function hashToken(token: string): Buffer {
+  return createHash("sha256").update(token).digest();
+}

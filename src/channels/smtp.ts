@@ -1,0 +1,57 @@
+import { Socket } from "node:net";
+import nodemailer from "nodemailer";
+import type { Config } from "../config.ts";
+import type { Channel } from "./channel.ts";
+
+const STEP_TIMEOUT_MS = 10_000;
+/** These replies are about our login, wherever in the conversation they come. */
+const LOGIN_REPLIES = new Set([530, 535]);
+
+interface SmtpError extends Error {
+  command?: string;
+  response?: string;
+  responseCode?: number;
+}
+
+export function smtpEmail({ url, from }: NonNullable<Config["smtp"]>): Channel {
+  const domain = /@([^\s>]+)>?$/.exec(from)![1];
+  return async ({ id, address, subject, body }, signal) => {
+    // A socket of our own, since nodemailer has no other way to end a conversation early.
+    const socket = new Socket();
+    const aborted = Promise.withResolvers<never>();
+    const abort = (): void => aborted.reject(signal.reason);
+    signal.addEventListener("abort", abort);
+    const transport = nodemailer.createTransport({
+      url,
+      socket,
+      dnsTimeout: STEP_TIMEOUT_MS,
+      connectionTimeout: STEP_TIMEOUT_MS,
+      greetingTimeout: STEP_TIMEOUT_MS,
+    });
+    try {
+      const sending = transport.sendMail({
+        from,
+        to: { name: "", address },
+        subject,
+        text: body,
+        // Mail programs that see the same id twice show one message.
+        messageId: `<${id}@${domain}>`,
+        priority: "high",
+        headers: { "Auto-Submitted": "auto-generated" },
+      });
+      const { response } = await Promise.race([sending, aborted.promise]);
+      return { outcome: "accepted", answer: response ?? "Accepted" };
+    } catch (error) {
+      socket.destroy();
+      const { command, response, responseCode = 0 } = error as SmtpError;
+      if (!response) throw error;
+      const permanent = responseCode >= 500 && !LOGIN_REPLIES.has(responseCode);
+      return {
+        outcome: permanent && (command === "RCPT TO" || command === "DATA") ? "refused" : "retry",
+        answer: response,
+      };
+    } finally {
+      signal.removeEventListener("abort", abort);
+    }
+  };
+}

@@ -1,0 +1,22 @@
+import { Command, CommanderError } from "commander";
+import { OperatorError } from "../errors.ts";
+
+/** Runs one command and returns the exit status. Each command loads only its own code. */
+export async function runCommandLine(args: string[]): Promise<number> {
+  const program = new Command("fobwatch")
+    .description("A server for LoRaWAN GPS trackers with a panic button. Settings are FOBWATCH_ environment variables.")
+    .exitOverride();
+  program.command("serve").description("run the server")
+    .action(async () => (await import("./serve.ts")).serve());
+  program.command("demo").description("run a throwaway server with simulated trackers")
+    .action(async () => (await import("./demo.ts")).demo());
+
+  try {
+    await program.parseAsync(args, { from: "user" });
+    return 0;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode;
+    console.error(error instanceof OperatorError ? error.message : error);
+    return 1;
+  }
+}

@@ -1,0 +1,128 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { parseEnv } from "node:util";
+import envPaths from "env-paths";
+import { z } from "zod";
+import { Email, Password } from "./accounts/credentials.ts";
+import { describeError, OperatorError } from "./errors.ts";
+
+export type Environment = Record<string, string | undefined>;
+
+export interface Config {
+  host: string;
+  port: number;
+  /** Without a trailing slash. When absent, links use the address that the server listens on. */
+  publicUrl?: string;
+  dataDir: string;
+  databaseUrl?: string;
+  secretKey?: string;
+  admin?: { email: string; password: string };
+  smtp?: { url: string; from: string };
+  twilio?: { accountSid: string; authToken: string; from: string; apiUrl: string };
+  tiles: { url: string; attribution: string } | null;
+}
+
+const PREFIX = "FOBWATCH_";
+const OPENSTREETMAP = {
+  url: "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+  attribution: '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
+};
+
+const withScheme = (scheme: RegExp): z.ZodString =>
+  z.string().refine((text) => scheme.test(text) && URL.canParse(text));
+const WebUrl = withScheme(/^https?:\/\//).transform((url) => url.replace(/\/+$/, ""));
+
+/** Each description finishes the sentence "set it to …". docs/settings.md explains the settings. */
+const Settings = z.object({
+  HOST: z.string().regex(/^[\w.:-]+$/).default("127.0.0.1").describe("an address of this machine, such as 127.0.0.1"),
+  PORT: z.string().regex(/^\d+$/).transform(Number).pipe(z.number().max(65535)).default(8080)
+    .describe("a port number up to 65535"),
+  PUBLIC_URL: WebUrl.refine((url) => /^https?:\/\/[^/?#@]+$/.test(url)).optional()
+    .describe("an address without a path, such as https://fobwatch.example.org"),
+  DATA_DIR: z.string().optional(),
+  DATABASE_URL: z.string().regex(/^postgres(ql)?:\/\//).optional()
+    .describe("a URL such as postgres://user:password@host/database"),
+  SECRET_KEY: z.string().regex(/^[0-9a-f]{64}$/i).optional()
+    .describe("64 hex digits, such as the output of `openssl rand -hex 32`"),
+  ADMIN_EMAIL: Email.optional().describe("an email address"),
+  ADMIN_PASSWORD: Password.optional().describe("a password of at least 8 characters"),
+  SMTP_URL: withScheme(/^smtps?:\/\/./).optional().describe("a URL such as smtps://user:password@mail.example.org"),
+  MAIL_FROM: z.string().regex(/^([^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/).optional()
+    .describe("a sender such as alerts@example.org or Fobwatch <alerts@example.org>"),
+  TWILIO_ACCOUNT_SID: z.string().regex(/^[\w-]+$/).optional().describe("the Account SID in Twilio's console"),
+  TWILIO_AUTH_TOKEN: z.string().regex(/^[!-~]+$/).optional().describe("the Auth Token in Twilio's console"),
+  TWILIO_FROM: z.string().optional().describe("your Twilio number, such as +15005550006"),
+  TWILIO_API_URL: WebUrl.default("https://api.twilio.com").describe("an http:// or https:// address"),
+  TILE_URL: z.string().regex(/^none$|^https?:\/\/(\{s\}\.)?[\w.-]+(:\d+)?\/(?=.*\{z\})(?=.*\{x\})(?=.*\{-?y\})/)
+    .optional().describe("none, or an address with {z}, {x} and {y} in it"),
+  TILE_ATTRIBUTION: z.string().optional(),
+});
+type Settings = z.infer<typeof Settings>;
+type Name = keyof Settings;
+
+/** The process's environment, over whatever `.env` in the working directory holds. */
+export function readEnvironment(): Environment {
+  try {
+    const file = readFileSync(".env", "utf8").replace(/^\uFEFF/, "");
+    if (file.includes("\0")) throw new Error("it is not UTF-8 text");
+    return { ...parseEnv(file), ...Deno.env.toObject() };
+  } catch (cause) {
+    if ((cause as NodeJS.ErrnoException).code === "ENOENT") return Deno.env.toObject();
+    throw new OperatorError(`Cannot read .env (${describeError(cause)}): save it as a readable UTF-8 file.`, { cause });
+  }
+}
+
+/** Names that look like settings but are not, so that a typo does not pass in silence. */
+export function unknownSettings(env: Environment): string[] {
+  return Object.keys(env).filter((name) =>
+    name.startsWith(PREFIX) && !name.startsWith(`${PREFIX}TEST_`) && !(name.slice(PREFIX.length) in Settings.shape)
+  );
+}
+
+export function parseConfig(env: Environment): Config {
+  const settings = parseSettings(env);
+  const admin = together(settings, "ADMIN_EMAIL", "ADMIN_PASSWORD");
+  const smtp = together(settings, "SMTP_URL", "MAIL_FROM");
+  const twilio = together(settings, "TWILIO_ACCOUNT_SID", "TWILIO_AUTH_TOKEN", "TWILIO_FROM");
+  return {
+    host: settings.HOST,
+    port: settings.PORT,
+    publicUrl: settings.PUBLIC_URL,
+    dataDir: resolve(settings.DATA_DIR ?? defaultDataDir()),
+    databaseUrl: settings.DATABASE_URL,
+    secretKey: settings.SECRET_KEY,
+    admin: admin && { email: admin[0], password: admin[1] },
+    smtp: smtp && { url: smtp[0], from: smtp[1] },
+    twilio: twilio && { accountSid: twilio[0], authToken: twilio[1], from: twilio[2], apiUrl: settings.TWILIO_API_URL },
+    tiles: tiles(settings),
+  };
+}
+
+function parseSettings(env: Environment): Settings {
+  const given = Object.keys(Settings.shape).map((name) => [name, env[PREFIX + name]?.trim() || undefined]);
+  const result = Settings.safeParse(Object.fromEntries(given));
+  if (result.success) return result.data;
+  // The value stays out of the message, since many settings are secrets.
+  const name = result.error.issues[0].path[0] as Name;
+  throw new OperatorError(`${PREFIX}${name} is not valid: set it to ${Settings.shape[name].description}.`);
+}
+
+/** The values of settings that are set all together or not at all. */
+function together(settings: Settings, ...names: Name[]): string[] | undefined {
+  const present = names.find((name) => settings[name] !== undefined);
+  if (!present) return undefined;
+  const missing = names.find((name) => settings[name] === undefined);
+  if (!missing) return names.map((name) => String(settings[name]));
+  throw new OperatorError(
+    `${PREFIX}${present} needs ${PREFIX}${missing} too: set it to ${Settings.shape[missing].description}.`,
+  );
+}
+
+function tiles({ TILE_URL: url = OPENSTREETMAP.url, TILE_ATTRIBUTION: attribution }: Settings): Config["tiles"] {
+  if (url === "none") return null;
+  return { url, attribution: attribution ?? OPENSTREETMAP.attribution };
+}
+
+function defaultDataDir(): string {
+  return Deno.uid() === 0 ? "/var/lib/fobwatch" : envPaths("fobwatch", { suffix: "" }).data;
+}

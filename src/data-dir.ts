@@ -1,0 +1,52 @@
+import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { describeError, OperatorError } from "./errors.ts";
+
+/** How long a server that is just stopping gets to let go of the folder. */
+const LOCK_PATIENCE_MS = 3000;
+
+/** Creates the data folder and keeps other servers out of it. The system drops the lock however this process ends. */
+export async function lockDataDir(dir: string): Promise<Disposable> {
+  const path = join(dir, "fobwatch.lock");
+  let file: Deno.FsFile;
+  try {
+    await Deno.mkdir(dir, { recursive: true, mode: 0o711 });
+    file = await Deno.open(path, { create: true, write: true, mode: 0o600 });
+  } catch (cause) {
+    throw new OperatorError(
+      `Cannot write to ${dir} (${describeError(cause)}): set FOBWATCH_DATA_DIR to a folder that you can write to.`,
+      { cause },
+    );
+  }
+  const deadline = Date.now() + LOCK_PATIENCE_MS;
+  while (!(await file.tryLock(true))) {
+    if (Date.now() > deadline) {
+      file.close();
+      const pid = await Deno.readTextFile(path).catch(() => "unknown");
+      throw new OperatorError(
+        `Another Fobwatch (process ${pid}) is using ${dir}: stop it, or give this one its own FOBWATCH_DATA_DIR.`,
+      );
+    }
+    await sleep(100);
+  }
+  await file.truncate();
+  await file.write(new TextEncoder().encode(String(Deno.pid)));
+  return file;
+}
+
+/** The 64 hex digits in a file that only its owner can read, generated on first use. */
+export async function keepSecret(path: string): Promise<string> {
+  if (!existsSync(path)) {
+    using draft = await Deno.open(`${path}.new`, { create: true, write: true, truncate: true, mode: 0o600 });
+    await draft.write(new TextEncoder().encode(`${randomBytes(32).toString("hex")}\n`));
+    await draft.sync();
+    await Deno.rename(`${path}.new`, path);
+  }
+  const secret = (await Deno.readTextFile(path)).trim();
+  if (!/^[0-9a-f]{64}$/i.test(secret)) {
+    throw new OperatorError(`${path} should hold 64 hex digits but does not: restore it from a backup.`);
+  }
+  return secret;
+}

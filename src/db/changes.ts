@@ -1,0 +1,51 @@
+import type { Queryable, Sql } from "./connection.ts";
+
+/**
+ * Something that was committed, told to every node through `notify`. `feeds` is a change to how networks are
+ * connected and `outbox` a new message to send; the rest name what viewers of the fleet should read again.
+ */
+export interface Change {
+  topic: "trackers" | "incidents" | "contacts" | "networks" | "traffic" | "feeds" | "outbox";
+  fleetId: string;
+  ids?: string[];
+}
+
+/** Gets `null` when changes may have been missed. */
+export type Listener = (change: Change | null) => void;
+
+export interface Changes {
+  /** Returns the function that unsubscribes. */
+  subscribe(listener: Listener): () => void;
+}
+
+const CHANNEL = "fobwatch";
+/** Keeps a payload under the 8,000 bytes that `notify` takes. */
+const IDS_PER_PAYLOAD = 300;
+
+/** Inside a transaction, the changes go out when it commits. */
+export async function announce(sql: Queryable, ...changes: Change[]): Promise<void> {
+  if (changes.length === 0) return;
+  const payloads = changes.flatMap(split).map((change) => JSON.stringify(change));
+  await sql`select pg_notify(${CHANNEL}, payload) from unnest(${payloads}::text[]) payload`;
+}
+
+function split({ ids, ...change }: Change): Change[] {
+  if (!ids) return [change];
+  return Array.from(
+    { length: Math.ceil(ids.length / IDS_PER_PAYLOAD) },
+    (_, index) => ({ ...change, ids: ids.slice(index * IDS_PER_PAYLOAD, (index + 1) * IDS_PER_PAYLOAD) }),
+  );
+}
+
+/** Listens until the pool is closed. */
+export async function listenForChanges(sql: Sql): Promise<Changes> {
+  const listeners = new Set<Listener>();
+  const tell: Listener = (change) => listeners.forEach((listener) => listener(change));
+  await sql.listen(CHANNEL, (payload) => tell(JSON.parse(payload)), () => tell(null));
+  return {
+    subscribe(listener) {
+      listeners.add(listener);
+      return () => listeners.delete(listener);
+    },
+  };
+}

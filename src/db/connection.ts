@@ -1,0 +1,48 @@
+import postgres, { type Fragment, type ISql, PostgresError, type Sql } from "postgres";
+import { describeError, OperatorError } from "../errors.ts";
+
+/** `Sql` is the pool; `Queryable` is the pool or a transaction. */
+export type { Fragment, ISql as Queryable, Sql };
+
+const OLDEST_POSTGRES = 15;
+
+/** Opens a pool whose rows have camelCase keys, and checks that the server will do. */
+export async function connect(url: string): Promise<Sql> {
+  let sql: Sql | undefined;
+  try {
+    sql = postgres(url, {
+      transform: { column: { from: postgres.toCamel } },
+      connection: { application_name: "fobwatch" },
+      connect_timeout: 10,
+      backoff: (retries: number) => Math.min(0.05 * 2 ** retries, 2),
+      onnotice: () => {},
+    });
+    await checkServer(sql);
+    return sql;
+  } catch (cause) {
+    await sql?.end({ timeout: 0 });
+    if (cause instanceof OperatorError) throw cause;
+    throw new OperatorError(
+      `Cannot connect to Postgres (${describeError(cause)}): check that it is running, and FOBWATCH_DATABASE_URL.`,
+      { cause },
+    );
+  }
+}
+
+async function checkServer(sql: Sql): Promise<void> {
+  const [{ major, encoding }] = await sql<{ major: number; encoding: string }[]>`
+    select current_setting('server_version_num')::int / 10000 as major, current_setting('server_encoding') as encoding`;
+  if (major < OLDEST_POSTGRES) {
+    throw new OperatorError(`Postgres ${major} is too old: use version ${OLDEST_POSTGRES} or later.`);
+  }
+  if (encoding !== "UTF8" && encoding !== "SQL_ASCII") {
+    throw new OperatorError(`The database's encoding is ${encoding}, which cannot hold every name: create it as UTF8.`);
+  }
+}
+
+/** Whether the same work could succeed later: the fault lies with the server or the link to it, not with the data. */
+export function isTransient(error: unknown): boolean {
+  // SQLSTATE classes: 21 cardinality, 22 data exception, 23 constraint violation, 54 program limit.
+  if (error instanceof PostgresError) return !/^(21|22|23|54)/.test(error.code);
+  return !(error instanceof TypeError || error instanceof RangeError);
+}

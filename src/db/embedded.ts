@@ -1,0 +1,122 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { keepSecret } from "../data-dir.ts";
+import { OperatorError } from "../errors.ts";
+import { findPackage } from "./embedded-install.ts";
+import { createRunner, handOver, type Runner } from "./embedded-runner.ts";
+
+export interface EmbeddedPostgres extends AsyncDisposable {
+  url: string;
+}
+
+const USER = "fobwatch";
+const START_ATTEMPTS = 5;
+const SETTINGS = [
+  "listen_addresses=127.0.0.1",
+  "unix_socket_directories=",
+  "max_wal_size=2GB",
+  "jit=off",
+  // A failed statement's parameters are positions and contacts' addresses.
+  "log_min_error_statement=panic",
+  "log_checkpoints=off",
+];
+
+/** Starts a private Postgres in `dataDir`, which the caller has locked. It listens on loopback, behind a password. */
+export async function startEmbeddedPostgres(dataDir: string): Promise<EmbeddedPostgres> {
+  await Deno.mkdir(join(dataDir, "postgres", "data"), { recursive: true, mode: 0o711 });
+  const home = await Deno.realPath(join(dataDir, "postgres"));
+  const cluster = join(home, "data");
+  await Deno.chmod(cluster, 0o700);
+
+  const build = await findPackage();
+  const run = await createRunner(build, cluster);
+  const password = await keepSecret(join(home, "password"));
+  await initialise(run, home, password);
+  await checkVersion(cluster, build.version);
+  await stopLeftover(run, cluster);
+  const port = await start(run, cluster);
+  return {
+    url: `postgres://${USER}:${password}@127.0.0.1:${port}/postgres`,
+    [Symbol.asyncDispose]: () => stop(run),
+  };
+}
+
+async function initialise(run: Runner, home: string, password: string): Promise<void> {
+  const cluster = join(home, "data");
+  // While this file exists, whatever the cluster's folder holds is left from an interrupted first start.
+  const marker = join(home, "initialising");
+  if (existsSync(marker)) {
+    for await (const { name } of Deno.readDir(cluster)) await Deno.remove(join(cluster, name), { recursive: true });
+  } else if (existsSync(join(cluster, "PG_VERSION"))) return;
+  else if ((await Array.fromAsync(Deno.readDir(cluster))).length > 0) {
+    throw new OperatorError(`${cluster} is neither empty nor a whole database: restore it from a backup.`);
+  }
+  await Deno.writeTextFile(marker, "");
+
+  const passwordFile = await Deno.makeTempFile();
+  try {
+    await Deno.writeTextFile(passwordFile, password);
+    await handOver(passwordFile, cluster);
+    const options = [`--username=${USER}`, `--pwfile=${passwordFile}`, "--auth=scram-sha-256", "--encoding=UTF8"];
+    const { success, output } = await run("initdb", [...options, "--no-locale"]);
+    if (!success) throw failure("be created", output.split("\n")[0]);
+  } finally {
+    await Deno.remove(passwordFile);
+  }
+  await Deno.remove(marker);
+}
+
+async function checkVersion(cluster: string, version: string): Promise<void> {
+  const major = parseInt(await Deno.readTextFile(join(cluster, "PG_VERSION")));
+  if (major !== parseInt(version)) {
+    throw new OperatorError(
+      `${cluster} was made by Postgres ${major}, not ${parseInt(version)}: run the Fobwatch release that made it.`,
+    );
+  }
+}
+
+/** Postgres outlives a Fobwatch that was killed. After a reboot, its old process id may be another program's. */
+async function stopLeftover(run: Runner, cluster: string): Promise<void> {
+  const pidFile = join(cluster, "postmaster.pid");
+  if (!existsSync(pidFile)) return;
+  const [pid, , , port] = (await Deno.readTextFile(pidFile)).split("\n");
+  if (Deno.build.os === "linux") {
+    const command = await Deno.readTextFile(`/proc/${parseInt(pid)}/cmdline`).catch(() => "");
+    if (!command.includes(`\0-p\0${port}\0`)) return await Deno.remove(pidFile).catch(() => {});
+  }
+  await stop(run);
+}
+
+/** Tries again because a free port can be taken meanwhile, and a killed server's workers take a moment to go. */
+async function start(run: Runner, cluster: string): Promise<number> {
+  for (let attempt = 1;; attempt++) {
+    const port = freePort();
+    const options = [`-p ${port}`, ...SETTINGS.map((setting) => `-c ${setting}`)].join(" ");
+    const logFile = join(cluster, "postgres.log");
+    // The long time limit is for crash recovery on slow storage.
+    const args = ["start", "--wait", "--timeout=600", "-o", options, "-l", Deno.uid() === 0 ? "postgres.log" : logFile];
+    const { success, output } = await run("pg_ctl", args);
+    if (success) return port;
+    if (attempt === START_ATTEMPTS) {
+      const log = await Deno.readTextFile(logFile).catch(() => "");
+      throw failure("start", log.match(/(?<=(FATAL|PANIC): +)\S.*/g)?.at(-1) ?? output.split("\n")[0]);
+    }
+    await sleep(200 * attempt);
+  }
+}
+
+async function stop(run: Runner): Promise<void> {
+  await run("pg_ctl", ["stop", "--wait", "--mode=fast"]);
+}
+
+function freePort(): number {
+  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  return listener.addr.port;
+}
+
+function failure(action: string, reason: string): OperatorError {
+  return new OperatorError(
+    `The embedded Postgres could not ${action} (${reason}): mend that, or set FOBWATCH_DATABASE_URL to use another.`,
+  );
+}

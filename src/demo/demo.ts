@@ -1,0 +1,133 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { newToken } from "../accounts/credentials.ts";
+import { type Caller, createFirstAdmin } from "../accounts/users.ts";
+import type { Vault } from "../accounts/vault.ts";
+import { createContact } from "../alerts/contacts.ts";
+import type { ChannelId } from "../channels/channel.ts";
+import type { Config } from "../config.ts";
+import type { Sql } from "../db/connection.ts";
+import { createNetwork, findNetwork, type Network } from "../networks/networks.ts";
+import { listTrackers, updateTracker } from "../tracking/trackers.ts";
+import { startBroker } from "./broker.ts";
+import { APPLICATION_ID, uplinkTopic } from "./radio.ts";
+import { SimulatedTracker } from "./simulated-tracker.ts";
+import { startMailServer } from "./smtp.ts";
+import { CAST } from "./tampere.ts";
+import { startTwilio } from "./twilio.ts";
+
+export interface InboxItem {
+  channel: ChannelId;
+  to: string;
+  subject: string | null;
+  body: string;
+  receivedAt: Date;
+}
+
+/** The world outside the server: trackers, a network and providers, which the server reaches as it would real ones. */
+export interface Demo extends AsyncDisposable {
+  providers: Pick<Config, "smtp" | "twilio">;
+  /** The account that every visitor gets, once `populate` has made it. */
+  visitor: Promise<Caller>;
+  populate(sql: Sql, vault: Vault): Promise<void>;
+  /** False for a device that is not simulated. */
+  press(deviceId: string): boolean;
+  /** Newest first. */
+  inbox(): InboxItem[];
+}
+
+const REPORT_EVERY_MS = 4000;
+/** Reports within this time of a press repeat it, as a real tracker does. */
+const PANIC_MS = 10_000;
+const PATIENCE_MS = 60_000;
+const CONTACTS = [
+  { name: "Front desk", email: "front-desk@example.org", phone: "+12025550142" },
+  { name: "On-call phone", email: null, phone: "+12025550177" },
+];
+
+export async function startDemo(): Promise<Demo> {
+  await using parts = new AsyncDisposableStack();
+  const broker = parts.use(await startBroker());
+  const twilio = parts.use(startTwilio());
+  const mail = parts.use(await startMailServer());
+  const stopped = parts.adopt(new AbortController(), (controller) => controller.abort()).signal;
+  const running = parts.move();
+
+  const trackers = CAST.map((character) => new SimulatedTracker(character, Date.now()));
+  const panicking = new Set<SimulatedTracker>();
+  const visitor = Promise.withResolvers<Caller>();
+  const transmit = (tracker: SimulatedTracker, message: string): Promise<void> =>
+    broker.publish(uplinkTopic(tracker.character.deviceId), message);
+
+  async function keepReporting(): Promise<void> {
+    while (!stopped.aborted) {
+      for (const tracker of trackers) {
+        await transmit(tracker, tracker.report(Date.now(), panicking.has(tracker)));
+        await sleep(REPORT_EVERY_MS / trackers.length);
+      }
+    }
+  }
+
+  async function sendPanic(tracker: SimulatedTracker): Promise<void> {
+    tracker.press();
+    panicking.add(tracker);
+    await transmit(tracker, tracker.report(Date.now(), true));
+    await sleep(PANIC_MS);
+    panicking.delete(tracker);
+  }
+
+  return {
+    providers: { twilio: twilio.settings, smtp: mail.settings },
+    visitor: visitor.promise,
+
+    async populate(sql, vault) {
+      const caller = (await createFirstAdmin(sql, { email: "demo@example.org", password: newToken() }))!;
+      const { fleetId } = caller;
+      for (const contact of CONTACTS) await createContact(sql, fleetId, contact);
+      const { id } = await createNetwork(sql, vault, fleetId, {
+        kind: "ttn",
+        name: "Tampere demo",
+        mqttUrl: broker.url,
+        username: `${APPLICATION_ID}@ttn`,
+      });
+      const network = (): Promise<Network | undefined> => findNetwork(sql, fleetId, id);
+      await until(async () => (await network())?.status === "connected");
+
+      let sent = 0;
+      for (const tracker of trackers) {
+        for (const message of tracker.history()) {
+          await transmit(tracker, message);
+          sent++;
+        }
+      }
+      await until(async () => (await network())?.counts.stored === sent);
+      for (const { id, deviceId } of (await listTrackers(sql, fleetId, { limit: CAST.length })).items) {
+        await updateTracker(sql, fleetId, id, { name: CAST.find((one) => one.deviceId === deviceId)?.name });
+      }
+      keepReporting();
+      visitor.resolve(caller);
+    },
+
+    press(deviceId) {
+      const tracker = trackers.find(({ character }) => character.deviceId === deviceId);
+      if (tracker) sendPanic(tracker);
+      return Boolean(tracker);
+    },
+
+    inbox: () =>
+      [
+        ...twilio.received.map((sms) => ({ ...sms, channel: "sms" as const, subject: null })),
+        ...mail.received.map((email) => ({ ...email, channel: "email" as const })),
+      ].map(({ channel, to, subject, body, receivedAt }) => ({ channel, to, subject, body, receivedAt }))
+        .sort((a, b) => b.receivedAt.getTime() - a.receivedAt.getTime()),
+
+    [Symbol.asyncDispose]: () => running.disposeAsync(),
+  };
+}
+
+async function until(condition: () => Promise<boolean>): Promise<void> {
+  const deadline = Date.now() + PATIENCE_MS;
+  while (!(await condition())) {
+    if (Date.now() > deadline) throw new Error("The demo's traffic did not reach the server");
+    await sleep(25);
+  }
+}

@@ -1,0 +1,89 @@
+import { encodeFobwatch, uplinkMessage } from "./radio.ts";
+import type { Character, Point } from "./tampere.ts";
+
+const MINUTE_MS = 60_000;
+const HOUR_MS = 60 * MINUTE_MS;
+const HISTORY_MS = 7 * 24 * HOUR_MS;
+const ROUND_EVERY_MS = 8 * HOUR_MS;
+const REPORTS_PER_ROUND = 40;
+const METRES_PER_DEGREE = 111_200;
+const GATEWAY: Point = [61.4963, 23.7321];
+const VOLTS_PER_HOUR = 0.008;
+const FULL_VOLTS = 4.2;
+
+/** Makes three rounds a day in the past, and goes round without stopping from the start of the demo. */
+export class SimulatedTracker {
+  readonly character: Character;
+  readonly #startMs: number;
+  readonly #points: Point[];
+  /** The distance along the round at each point. */
+  readonly #metres: number[] = [0];
+  readonly #roundMs: number;
+  /** When the round that is under way at the start began. */
+  readonly #setOffMs: number;
+  #fCnt = 0;
+  #pressNumber = 0;
+
+  constructor(character: Character, startMs: number) {
+    this.character = character;
+    this.#startMs = startMs;
+    const points = character.round.split(" ").map((pair) => pair.split(",").map(Number) as Point);
+    this.#points = [...points, points[0]];
+    points.forEach((point, index) => this.#metres.push(this.#metres[index] + metres(point, this.#points[index + 1])));
+    this.#roundMs = character.speedKmh && this.#metres.at(-1)! / character.speedKmh * 3600;
+    this.#setOffMs = startMs - 0.8 * this.#roundMs;
+  }
+
+  /** The messages of the week before the start. */
+  *history(): Generator<string> {
+    for (let ms = this.#setOffMs - HISTORY_MS; ms < this.#startMs; ms += this.#waitMs(ms)) yield this.report(ms);
+  }
+
+  press(): void {
+    this.#pressNumber++;
+  }
+
+  report(ms: number, panic = false): string {
+    const { deviceId, volts, indoorsMin } = this.character;
+    const [lat, lon] = this.#placeAt(ms);
+    const indoors = indoorsMin !== undefined && ms > this.#startMs - indoorsMin * MINUTE_MS;
+    const used = Math.max(0, this.#startMs - ms) / HOUR_MS * VOLTS_PER_HOUR;
+    const status = { volts: volts + used % (FULL_VOLTS - volts), panic, pressNumber: this.#pressNumber };
+    return uplinkMessage({
+      deviceId,
+      receivedAt: new Date(ms),
+      fCnt: this.#fCnt++,
+      payload: encodeFobwatch(indoors ? status : { ...status, lat: lat + jitter(), lon: lon + jitter() }),
+      rssi: Math.round(-72 - metres([lat, lon], GATEWAY) / 160 - (indoors ? 12 : 0) - 4 * Math.random()),
+    });
+  }
+
+  #sinceSetOffMs(ms: number): number {
+    return (ms - this.#setOffMs + HISTORY_MS) % ROUND_EVERY_MS;
+  }
+
+  #waitMs(ms: number): number {
+    const since = this.#sinceSetOffMs(ms);
+    return since < this.#roundMs ? this.#roundMs / REPORTS_PER_ROUND : Math.min(HOUR_MS, ROUND_EVERY_MS - since + 1);
+  }
+
+  #placeAt(ms: number): Point {
+    const movingMs = ms >= this.#setOffMs ? (ms - this.#setOffMs) % this.#roundMs : this.#sinceSetOffMs(ms);
+    if (!(movingMs < this.#roundMs)) return this.#points[0];
+    const along = movingMs / this.#roundMs * this.#metres.at(-1)!;
+    const leg = this.#metres.findLastIndex((start) => start <= along);
+    const share = (along - this.#metres[leg]) / (this.#metres[leg + 1] - this.#metres[leg]);
+    const [from, to] = this.#points.slice(leg);
+    return [from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1])];
+  }
+}
+
+/** Flat-earth distance, which will do within a city. */
+function metres(a: Point, b: Point): number {
+  return METRES_PER_DEGREE * Math.hypot(a[0] - b[0], (a[1] - b[1]) * Math.cos(a[0] * Math.PI / 180));
+}
+
+/** A metre or two of GPS noise, in degrees. */
+function jitter(): number {
+  return (Math.random() - 0.5) * 3e-5;
+}

@@ -1,0 +1,13 @@
+/** A failure that whoever runs Fobwatch can mend. Its message is one sentence: the cause, then the remedy. */
+export class OperatorError extends Error {
+  override name = "OperatorError";
+}
+
+/** The most specific one-line description of something thrown. */
+export function describeError(error: unknown): string {
+  if (error instanceof AggregateError && error.errors.length > 0) return describeError(error.errors[0]);
+  if (!(error instanceof Error)) return String(error);
+  // `fetch` keeps the real reason in `cause`.
+  if (error instanceof TypeError && error.cause) return describeError(error.cause);
+  return error.message.trim().split("\n")[0] || error.name;
+}

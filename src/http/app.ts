@@ -1,0 +1,97 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { MiddlewareHandler } from "hono";
+import { bodyLimit } from "hono/body-limit";
+import { HTTPException } from "hono/http-exception";
+import { secureHeaders } from "hono/secure-headers";
+import { log } from "../log.ts";
+import { refuseCrossSite, requireCaller } from "./auth.ts";
+import type { Assets } from "./bundle.ts";
+import { describeApi } from "./description.ts";
+import { json, type Router, router } from "./openapi.ts";
+import { problem } from "./problem.ts";
+import { contactRoutes } from "./routes/contacts.ts";
+import { decodeRoutes } from "./routes/decode.ts";
+import { demoRoutes } from "./routes/demo.ts";
+import { incidentRoutes } from "./routes/incidents.ts";
+import { liveRoutes } from "./routes/live.ts";
+import { monitoringRoutes } from "./routes/monitoring.ts";
+import { networkRoutes } from "./routes/networks.ts";
+import { sessionRoutes } from "./routes/session.ts";
+import { tokenRoutes } from "./routes/tokens.ts";
+import { trackerRoutes } from "./routes/trackers.ts";
+import { userRoutes } from "./routes/users.ts";
+import { webhookRoutes } from "./routes/webhook.ts";
+import type { Services } from "./services.ts";
+import { webRoutes } from "./web.ts";
+
+const MAX_BODY_KB = 256;
+
+export function createApp(services: Services, assets: Assets): Router {
+  const app = router();
+  app.use(securityHeaders(services), refuseCrossSite(services));
+  app.route("/", monitoringRoutes(services));
+  app.route("/api/v1", apiRoutes(services, () => description));
+  app.all("/api/*", (c) => c.notFound());
+  app.route("/", webRoutes(assets));
+  app.notFound((c) => problem(404, `There is no ${c.req.method} route at this address.`));
+  app.onError((error, c) => {
+    if (error instanceof HTTPException) return error.res ?? problem(error.status, `${error.message}.`);
+    log(`${c.req.method} ${c.req.path} failed`, error);
+    return problem(500, "The server could not do that; its log has the reason.");
+  });
+  const description = describeApi(app);
+  return app;
+}
+
+/** Order matters: whatever is added after `requireCaller` needs a sign-in or a token. */
+function apiRoutes(services: Services, description: () => object): Router {
+  const api = router();
+  api.use(async (c, next) => {
+    await next();
+    c.header("cache-control", "no-store");
+  });
+  api.route("/", webhookRoutes(services));
+  api.use(bodyLimit({
+    maxSize: MAX_BODY_KB * 1024,
+    onError: () => problem(413, `The body is larger than the limit of ${MAX_BODY_KB} KB.`),
+  }));
+  api.openapi(
+    createRoute({
+      method: "get",
+      path: "/openapi.json",
+      summary: "Read this description",
+      security: [],
+      responses: { 200: json("An OpenAPI 3.1 document", z.object({})) },
+    }),
+    (c) => c.json(description()),
+  );
+  api.route("/", sessionRoutes(services));
+  if (services.demo) api.route("/", demoRoutes(services, services.demo));
+
+  api.use(requireCaller(services));
+  const resources = [trackerRoutes, incidentRoutes, contactRoutes, networkRoutes, liveRoutes, decodeRoutes];
+  for (const routes of [...resources, tokenRoutes, userRoutes]) api.route("/", routes(services));
+  return api;
+}
+
+function securityHeaders({ publicUrl, tiles }: Services): MiddlewareHandler {
+  const tileHost = tiles ? [/^https?:\/\/[^/]+/.exec(tiles.url)![0].replace("{s}", "*")] : [];
+  return secureHeaders({
+    contentSecurityPolicy: {
+      defaultSrc: ["'none'"],
+      scriptSrc: ["'self'"],
+      styleSrc: ["'self'"],
+      fontSrc: ["'self'"],
+      connectSrc: ["'self'"],
+      // Leaflet cancels a tile by pointing it at an empty data: image.
+      imgSrc: ["'self'", "data:", ...tileHost],
+      formAction: ["'self'"],
+      baseUri: ["'none'"],
+      frameAncestors: ["'none'"],
+    },
+    // OpenStreetMap refuses tile requests that carry no origin.
+    referrerPolicy: "strict-origin",
+    strictTransportSecurity: publicUrl.startsWith("https:") && "max-age=15552000",
+    xFrameOptions: "DENY",
+  });
+}

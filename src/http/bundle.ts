@@ -1,0 +1,58 @@
+import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
+import { readdir } from "node:fs/promises";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { OperatorError } from "../errors.ts";
+
+/** The web app's files, by the name under /assets/. */
+export type Assets = Map<string, Uint8Array<ArrayBuffer>>;
+
+const ROOT = fileURLToPath(new URL("../../", import.meta.url));
+const WEB = join(ROOT, "web");
+
+/** Files that are served as they are. */
+const COPIES = {
+  "index.html": "../../web/index.html",
+  "icon.svg": "../../web/icon.svg",
+  "leaflet.css": "leaflet/dist/leaflet.css",
+  "world.json": "world-atlas/countries-50m.json",
+  "inter.woff2": "@fontsource-variable/inter/files/inter-latin-wght-normal.woff2",
+  "inter-ext.woff2": "@fontsource-variable/inter/files/inter-latin-ext-wght-normal.woff2",
+};
+
+/** Bundles web/ into `cacheDir`, unless a bundle of the same sources is there, and loads it. */
+export async function loadAssets(cacheDir: string): Promise<Assets> {
+  const folder = join(cacheDir, await fingerprint());
+  if (!existsSync(folder)) {
+    await Deno.remove(cacheDir, { recursive: true }).catch(() => {});
+    await bundle(`${folder}.new`);
+    await Deno.rename(`${folder}.new`, folder);
+  }
+  const assets: Assets = new Map();
+  for (const name of await readdir(folder)) assets.set(name, await Deno.readFile(join(folder, name)));
+  for (const [name, specifier] of Object.entries(COPIES)) {
+    assets.set(name, await Deno.readFile(new URL(import.meta.resolve(specifier))));
+  }
+  return assets;
+}
+
+async function fingerprint(): Promise<string> {
+  const entries = await readdir(WEB, { recursive: true, withFileTypes: true });
+  const sources = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name)).sort();
+  const hash = createHash("sha256");
+  for (const path of [join(ROOT, "deno.json"), ...sources]) hash.update(path).update(await Deno.readFile(path));
+  return hash.digest("hex").slice(0, 16);
+}
+
+async function bundle(outDir: string): Promise<void> {
+  const options = ["--quiet", "--platform=browser", "--minify", "--external=/assets/*", `--outdir=${outDir}`];
+  const { success, stderr } = await new Deno.Command(Deno.execPath(), {
+    args: ["bundle", ...options, "web/main.tsx"],
+    cwd: ROOT,
+    env: { NO_COLOR: "1" },
+  }).output();
+  if (success) return;
+  const reason = /error: (.*)/.exec(new TextDecoder().decode(stderr))?.[1] ?? "no reason given";
+  throw new OperatorError(`Cannot bundle the web app (${reason}): the first start needs the network for its packages.`);
+}

@@ -1,0 +1,25 @@
+import type { Router } from "./openapi.ts";
+import { Problem } from "./resources.ts";
+
+const PROBLEM = {
+  description: "A problem, as in RFC 9457",
+  content: { "application/problem+json": { schema: { $ref: "#/components/schemas/Problem" } } },
+};
+
+/** The OpenAPI description of every route that `app` has. */
+export function describeApi(app: Router): object {
+  const registry = app.openAPIRegistry;
+  registry.register("Problem", Problem);
+  registry.registerComponent("securitySchemes", "token", { type: "http", scheme: "bearer" });
+  registry.registerComponent("securitySchemes", "webhookSecret", { type: "http", scheme: "bearer" });
+  registry.registerComponent("securitySchemes", "cookie", { type: "apiKey", in: "cookie", name: "fobwatch" });
+  const document = app.getOpenAPI31Document({
+    openapi: "3.1.0",
+    info: { title: "Fobwatch", version: "1", license: { name: "MIT" } },
+    security: [{ token: [] }, { cookie: [] }],
+  });
+  for (const path of Object.values(document.paths ?? {})) {
+    for (const operation of Object.values(path)) operation.responses.default = PROBLEM;
+  }
+  return document;
+}

@@ -1,0 +1,52 @@
+import { describeError, OperatorError } from "../errors.ts";
+import type { Router } from "./openapi.ts";
+import { problem } from "./problem.ts";
+
+export interface Listener extends AsyncDisposable {
+  /** Where this machine can reach the server. */
+  url: string;
+  serve(app: Router): void;
+}
+
+/** How long requests under way get to finish when the server stops. */
+const GRACE_MS = 5000;
+
+/** Takes the port at once, so that a taken one fails before anything else starts, and answers 503 until `serve`. */
+export function listen(host: string, port: number): Listener {
+  let app: Router | undefined;
+  let server: Deno.HttpServer<Deno.NetAddr>;
+  try {
+    server = Deno.serve(
+      { hostname: host, port, onListen: () => {} },
+      (request, { remoteAddr }) =>
+        app?.fetch(request, { remoteAddress: remoteAddr.hostname }) ??
+          problem(503, "Fobwatch is starting.", {}, { "retry-after": "1" }),
+    );
+  } catch (cause) {
+    throw new OperatorError(explain(cause, host, port), { cause });
+  }
+  const name = ["0.0.0.0", "::"].includes(host) ? "localhost" : host.includes(":") ? `[${host}]` : host;
+  let closing: Promise<void> | undefined;
+  return {
+    url: `http://${name}:${server.addr.port}`,
+    serve: (ready) => app = ready,
+    [Symbol.asyncDispose]: () => closing ??= close(server),
+  };
+}
+
+async function close(server: Deno.HttpServer): Promise<void> {
+  const late = Promise.withResolvers<void>();
+  const timer = setTimeout(late.resolve, GRACE_MS);
+  await Promise.race([server.shutdown(), late.promise]);
+  clearTimeout(timer);
+}
+
+function explain(error: unknown, host: string, port: number): string {
+  if (error instanceof Deno.errors.AddrInUse) {
+    return `Port ${port} on ${host} is taken: stop the program that uses it, or set FOBWATCH_PORT to another port.`;
+  }
+  if (error instanceof Deno.errors.PermissionDenied) {
+    return `This user may not listen on port ${port}: set FOBWATCH_PORT to 1024 or higher.`;
+  }
+  return `Cannot listen on ${host} (${describeError(error)}): set FOBWATCH_HOST to an address of this machine.`;
+}

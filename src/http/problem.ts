@@ -1,0 +1,28 @@
+import { STATUS_CODES } from "node:http";
+import { HTTPException } from "hono/http-exception";
+import type { ContentfulStatusCode } from "hono/utils/http-status";
+import type { ZodError } from "zod";
+
+/** An RFC 9457 answer. */
+export function problem(status: number, detail: string, extra: object = {}, headers: HeadersInit = {}): Response {
+  const body = { type: "about:blank", title: STATUS_CODES[status], status, detail, ...extra };
+  const response = Response.json(body, { status, headers });
+  response.headers.set("content-type", "application/problem+json");
+  return response;
+}
+
+/** Ends the request with a problem. */
+export function refuse(status: ContentfulStatusCode, detail: string, extra?: object, headers?: HeadersInit): never {
+  throw new HTTPException(status, { res: problem(status, detail, extra, headers) });
+}
+
+/** Another fleet's object is answered in the same way as one that does not exist. */
+export function found<Value>(value: Value | undefined | false, what: string): Value {
+  return value || refuse(404, `There is no such ${what}.`);
+}
+
+export function invalid({ issues }: ZodError): Response {
+  const errors = issues.slice(0, 20).map(({ path, message }) => ({ field: path.join("."), message }));
+  const detail = errors.map(({ field, message }) => `${field && `${field}: `}${message}.`).join(" ");
+  return problem(400, detail, { errors });
+}

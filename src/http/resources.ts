@@ -1,0 +1,159 @@
+/** The objects that the API answers with. The web app takes its types from here. */
+import { z } from "@hono/zod-openapi";
+import { CHANNEL_IDS } from "../channels/channel.ts";
+import { CODEC_IDS } from "../codecs/decode.ts";
+
+const Time = z.iso.datetime();
+const Position = z.object({ lat: z.number(), lon: z.number(), time: Time });
+
+export const Codec = z.enum(CODEC_IDS);
+export type Codec = z.infer<typeof Codec>;
+
+export const Problem = z.object({
+  type: z.string(),
+  title: z.string(),
+  status: z.int(),
+  detail: z.string(),
+  errors: z.array(z.object({ field: z.string(), message: z.string() })).optional(),
+}).openapi("Problem");
+export type Problem = z.infer<typeof Problem>;
+
+export const ServerInfo = z.object({ setupNeeded: z.boolean(), signedIn: z.boolean(), demo: z.boolean() })
+  .openapi("ServerInfo");
+export type ServerInfo = z.infer<typeof ServerInfo>;
+
+export const User = z.object({ id: z.string(), email: z.string(), isAdmin: z.boolean() }).openapi("User");
+
+export const Session = z.object({
+  user: User,
+  tiles: z.object({ url: z.string(), attribution: z.string() }).nullable(),
+}).openapi("Session");
+export type Session = z.infer<typeof Session>;
+
+export const Token = z.object({ id: z.string(), name: z.string(), createdAt: Time, lastUsedAt: Time.nullable() })
+  .openapi("Token");
+export type Token = z.infer<typeof Token>;
+
+export const Network = z.object({
+  id: z.string(),
+  kind: z.enum(["ttn"]),
+  name: z.string(),
+  mqttUrl: z.string().nullable(),
+  username: z.string().nullable(),
+  caCertificate: z.string().nullable(),
+  apiUrl: z.string().nullable(),
+  identityUrl: z.string().nullable(),
+  defaultCodec: Codec,
+  status: z.enum(["connecting", "connected", "disconnected", "webhook"]),
+  statusReason: z.string().nullable(),
+  statusSince: Time,
+  lastMessageAt: Time.nullable(),
+  counts: z.object({ stored: z.int(), duplicates: z.int(), undecodable: z.int(), rejected: z.int() }),
+}).openapi("Network");
+export type Network = z.infer<typeof Network>;
+
+export const NetworkProblem = z.object({
+  arrivedAt: Time,
+  kind: z.enum(["malformed", "oversized", "unstorable", "undecodable"]),
+  deviceId: z.string().nullable(),
+  reason: z.string(),
+  excerpt: z.string(),
+}).openapi("NetworkProblem");
+export type NetworkProblem = z.infer<typeof NetworkProblem>;
+
+export const Tracker = z.object({
+  id: z.string(),
+  networkId: z.string().nullable(),
+  deviceId: z.string(),
+  devEui: z.string().nullable(),
+  name: z.string(),
+  codec: Codec,
+  lastSeenAt: Time.nullable(),
+  lastOutcome: z.enum(["fix", "no-fix", "undecodable"]).nullable(),
+  lastProblem: z.string().nullable(),
+  position: Position.nullable(),
+  batteryVolts: z.number().nullable(),
+  batteryPercent: z.number().nullable(),
+  signal: z.object({ rssi: z.number(), snr: z.number().nullable(), gateways: z.int() }).nullable(),
+}).openapi("Tracker");
+export type Tracker = z.infer<typeof Tracker>;
+
+export const TrackPoint = Position.extend({ altitudeM: z.number().nullable() }).openapi("TrackPoint");
+export type TrackPoint = z.infer<typeof TrackPoint>;
+
+export const Uplink = z.object({
+  receivedAt: Time,
+  fCnt: z.int(),
+  fPort: z.int().nullable(),
+  hex: z.string().nullable(),
+  decoded: z.record(z.string(), z.unknown()).nullable(),
+  problem: z.string().nullable(),
+  simulated: z.boolean(),
+  frequencyHz: z.number().nullable(),
+  spreadingFactor: z.int().nullable(),
+  airtimeMs: z.number().nullable(),
+  receptions: z.array(z.object({ gatewayId: z.string(), rssi: z.number().nullable(), snr: z.number().nullable() })),
+}).openapi("Uplink");
+
+export const Reading = z.object({
+  positions: z.array(z.object({ lat: z.number(), lon: z.number(), ageMin: z.int().optional() })),
+  batteryVolts: z.number().optional(),
+  batteryPercent: z.number().optional(),
+  panic: z.boolean(),
+  pressNumber: z.int().optional(),
+}).openapi("Reading");
+
+export const Contact = z.object({
+  id: z.string(),
+  name: z.string(),
+  email: z.string().nullable(),
+  phone: z.string().nullable(),
+}).openapi("Contact");
+export type Contact = z.infer<typeof Contact>;
+
+export const Reach = z.object({
+  contacts: z.int(),
+  reachableContacts: z.int(),
+  providers: z.object({ sms: z.boolean(), email: z.boolean() }),
+}).openapi("Reach");
+export type Reach = z.infer<typeof Reach>;
+
+export const Message = z.object({
+  id: z.string(),
+  contactName: z.string(),
+  channel: z.enum(CHANNEL_IDS),
+  address: z.string(),
+  state: z.enum(["pending", "accepted", "failed", "cancelled"]),
+  attempts: z.int(),
+  lastAttemptAt: Time.nullable(),
+  answer: z.string().nullable(),
+}).openapi("Message");
+export type Message = z.infer<typeof Message>;
+
+export const Incident = z.object({
+  id: z.string(),
+  trackerId: z.string(),
+  trackerName: z.string(),
+  kind: z.enum(["panic"]),
+  state: z.enum(["open", "acknowledged", "resolved"]),
+  openedAt: Time,
+  pressedAt: Time,
+  lastFrameAt: Time,
+  frameCount: z.int(),
+  position: Position.nullable(),
+  acknowledgedAt: Time.nullable(),
+  acknowledgedBy: z.string().nullable(),
+  resolvedAt: Time.nullable(),
+  resolvedBy: z.string().nullable(),
+  messages: z.array(Message),
+}).openapi("Incident");
+export type Incident = z.infer<typeof Incident>;
+
+export const InboxItem = z.object({
+  channel: z.enum(CHANNEL_IDS),
+  to: z.string(),
+  subject: z.string().nullable(),
+  body: z.string(),
+  receivedAt: Time,
+}).openapi("InboxItem");
+export type InboxItem = z.infer<typeof InboxItem>;

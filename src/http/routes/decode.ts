@@ -1,0 +1,36 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { decode } from "../../codecs/decode.ts";
+import { body, json, type Router, router } from "../openapi.ts";
+import { refuse } from "../problem.ts";
+import { Codec, Reading } from "../resources.ts";
+
+const Frame = z.object({
+  codec: Codec.default("auto"),
+  fPort: z.int().min(0).max(255).optional(),
+  hex: z.string().max(2048).regex(/^\s*([0-9a-fA-F]{2}\s*)*$/, "Use pairs of hex digits").optional(),
+  decoded: z.record(z.string(), z.unknown()).optional(),
+}).refine((frame) => frame.hex !== undefined || frame.decoded, "Send `fPort` and `hex`, or `decoded`");
+
+export function decodeRoutes(): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/decode",
+      summary: "Decode a frame, storing nothing",
+      request: { body: body(Frame) },
+      responses: { 200: json("What the frame says; 422 with the reason when it cannot be read", Reading) },
+    }),
+    (c) => {
+      const { codec, fPort, hex = "", decoded } = c.req.valid("json");
+      const reading = decode(codec, { fPort, payload: Uint8Array.fromHex(hex.replace(/\s/g, "")), decoded });
+      if ("problem" in reading) refuse(422, reading.problem);
+      const { fixes, panic = false, ...rest } = reading;
+      const positions = fixes.map(({ lat, lon, ageMin }) => ({ lat, lon, ageMin: ageMin || undefined }));
+      return c.json({ positions, ...rest, panic });
+    },
+  );
+
+  return routes;
+}

@@ -1,0 +1,93 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { createRoute } from "@hono/zod-openapi";
+import { type SSEStreamingApi, streamSSE } from "hono/streaming";
+import { log } from "../../log.ts";
+import { findTrackers, listTrackers } from "../../tracking/trackers.ts";
+import { Wakeup } from "../../wakeup.ts";
+import { identify } from "../auth.ts";
+import { type Router, router } from "../openapi.ts";
+import type { Services } from "../services.ts";
+
+const PING_MS = 10_000;
+/** Changes within this time are sent together, however busy the fleet is. */
+const PAUSE_MS = 200;
+const PAGE = 1000;
+
+export function liveRoutes(services: Services): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/live",
+      summary: "Follow the fleet as server-sent events",
+      responses: {
+        200: {
+          description:
+            "`trackers` events with every tracker, then `ready`; after that `trackers`, `changed` and `ping`",
+          content: { "text/event-stream": { schema: { type: "string" } } },
+        },
+      },
+    }),
+    (c) => {
+      c.header("x-accel-buffering", "no");
+      const stillAllowed = async (): Promise<boolean> => Boolean(await identify(c, services));
+      return streamSSE(c, (stream) =>
+        follow(services, c.var.caller.fleetId, stream, stillAllowed)
+          .catch((error) => log("A live stream ended", error)));
+    },
+  );
+
+  return routes;
+}
+
+/** Each stream starts with the whole state, so a viewer who was away needs no replay. */
+async function follow(
+  { sql, changes, stopping }: Services,
+  fleetId: string,
+  stream: SSEStreamingApi,
+  stillAllowed: () => Promise<boolean>,
+): Promise<void> {
+  const send = (event: string, data: object): Promise<void> => stream.writeSSE({ event, data: JSON.stringify(data) });
+  const trackerIds = new Set<string>();
+  const topics = new Set<string>();
+  const wakeup = new Wakeup();
+  const end = (): void => stream.abort();
+
+  using cleanup = new DisposableStack();
+  stream.onAbort(() => wakeup.ring());
+  stopping.addEventListener("abort", end);
+  cleanup.defer(() => stopping.removeEventListener("abort", end));
+  cleanup.defer(changes.subscribe((change) => {
+    // After a gap in the notifications, only a new stream is sure to be right.
+    if (!change) return end();
+    if (change.fleetId !== fleetId || change.topic === "feeds" || change.topic === "outbox") return;
+    if (change.topic === "trackers") change.ids?.forEach((id) => trackerIds.add(id));
+    else topics.add(change.topic);
+    wakeup.ring();
+  }));
+
+  let cursor: string | null = null;
+  do {
+    const { items, next } = await listTrackers(sql, fleetId, { limit: PAGE, cursor });
+    await send("trackers", { items });
+    cursor = next;
+  } while (cursor && !stream.aborted);
+  await send("ready", { time: new Date() });
+
+  while (!stopping.aborted) {
+    await wakeup.sleep(PING_MS);
+    if (stream.aborted || !(await stillAllowed())) return;
+    const [ids, changed] = [takeAll(trackerIds), takeAll(topics)];
+    if (changed.length > 0) await send("changed", { topics: changed });
+    if (ids.length > 0) await send("trackers", { items: await findTrackers(sql, fleetId, ids) });
+    if (changed.length + ids.length === 0) await send("ping", { time: new Date() });
+    await sleep(PAUSE_MS);
+  }
+}
+
+function takeAll(set: Set<string>): string[] {
+  const values = [...set];
+  set.clear();
+  return values;
+}

@@ -1,0 +1,116 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { createNetwork, deleteNetwork, findNetwork, listNetworks, updateNetwork } from "../../networks/networks.ts";
+import { listProblems } from "../../networks/traffic.ts";
+import { body, json, Line, pageOf, pageQuery, type Router, router, SERIAL, UUID, UuidParam } from "../openapi.ts";
+import { found } from "../problem.ts";
+import { Codec, Network, NetworkProblem } from "../resources.ts";
+import type { Services } from "../services.ts";
+
+/** A login inside a URL would be stored, and shown, unencrypted. */
+const address = (shape: RegExp, example: string): z.ZodString =>
+  Line.refine((url) => shape.test(url) && URL.canParse(url), `Use an address such as ${example}, without a login`);
+
+const ApiUrl = address(/^https?:\/\/[^\s@?#]+$/, "https://eu1.cloud.thethings.network");
+
+const Fields = z.object({
+  name: Line,
+  mqttUrl: address(/^mqtts?:\/\/[^\s@/?#]+\/?$/, "mqtts://eu1.cloud.thethings.network:8883").nullish(),
+  username: Line.nullish(),
+  apiKey: z.string().trim().min(1, "This cannot be empty").max(4096).nullish(),
+  caCertificate: z.string().trim().max(20_000)
+    .regex(/^(-----BEGIN CERTIFICATE-----[\w+/=\s]+-----END CERTIFICATE-----\s*)+$/, "Paste a certificate in PEM form")
+    .nullish(),
+  apiUrl: ApiUrl.nullish(),
+  identityUrl: ApiUrl.nullish(),
+  defaultCodec: Codec.optional(),
+});
+
+const NewNetwork = Fields.extend({ kind: z.enum(["ttn"], 'Only "ttn", The Things Stack, is supported') })
+  .refine((network) => !(network.mqttUrl && network.apiKey) || network.username, {
+    path: ["username"],
+    error: "An API key needs a user name, such as my-application@ttn",
+  });
+
+export function networkRoutes({ sql, vault }: Services): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/networks",
+      summary: "List networks",
+      request: { query: pageQuery(UUID) },
+      responses: { 200: json("One page", pageOf(Network)) },
+    }),
+    async (c) => c.json(await listNetworks(sql, c.var.caller.fleetId, c.req.valid("query"))),
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/networks",
+      summary: "Add a network and connect to it",
+      request: { body: body(NewNetwork) },
+      responses: {
+        201: json("The network; its secret is shown only this once", Network.extend({ webhookSecret: z.string() })),
+      },
+    }),
+    async (c) => c.json(await createNetwork(sql, vault, c.var.caller.fleetId, c.req.valid("json")), 201),
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/networks/{id}",
+      summary: "Read a network and its status",
+      request: { params: UuidParam },
+      responses: { 200: json("The network", Network) },
+    }),
+    async (c) => c.json(found(await findNetwork(sql, c.var.caller.fleetId, c.req.valid("param").id), "network")),
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "patch",
+      path: "/networks/{id}",
+      summary: "Change a network",
+      request: { params: UuidParam, body: body(Fields.partial()) },
+      responses: { 200: json("The network", Network) },
+    }),
+    async (c) => {
+      const { id } = c.req.valid("param");
+      return c.json(found(await updateNetwork(sql, vault, c.var.caller.fleetId, id, c.req.valid("json")), "network"));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "delete",
+      path: "/networks/{id}",
+      summary: "Remove a network, keeping its trackers and their history",
+      request: { params: UuidParam },
+      responses: { 204: { description: "Removed" } },
+    }),
+    async (c) => {
+      found(await deleteNetwork(sql, c.var.caller.fleetId, c.req.valid("param").id), "network");
+      return c.body(null, 204);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/networks/{id}/problems",
+      summary: "List the latest 100 messages that were refused or could not be decoded",
+      request: { params: UuidParam, query: pageQuery(SERIAL) },
+      responses: { 200: json("One page, newest first", pageOf(NetworkProblem)) },
+    }),
+    async (c) => {
+      const { fleetId } = c.var.caller;
+      const { id } = found(await findNetwork(sql, fleetId, c.req.valid("param").id), "network");
+      return c.json(await listProblems(sql, fleetId, id, c.req.valid("query")));
+    },
+  );
+
+  return routes;
+}

@@ -1,0 +1,27 @@
+import type { Caller } from "../accounts/users.ts";
+import type { Vault } from "../accounts/vault.ts";
+import type { Channels } from "../channels/channel.ts";
+import type { Config } from "../config.ts";
+import type { Changes } from "../db/changes.ts";
+import type { Sql } from "../db/connection.ts";
+import type { Demo } from "../demo/demo.ts";
+import type { IngestQueue } from "../tracking/queue.ts";
+
+/** The running parts of the server that routes call into. */
+export interface Services {
+  sql: Sql;
+  changes: Changes;
+  vault: Vault;
+  queue: IngestQueue;
+  channels: Channels;
+  publicUrl: string;
+  tiles: Config["tiles"];
+  /** Aborts when the server starts to stop. */
+  stopping: AbortSignal;
+  demo?: Demo;
+}
+
+export interface Env {
+  Bindings: { remoteAddress: string };
+  Variables: { caller: Caller };
+}

@@ -1,0 +1,7 @@
+import { describeError } from "./errors.ts";
+
+/** Writes one line to standard error. Control characters are dropped, so outside text cannot forge a line. */
+export function log(message: string, error?: unknown): void {
+  const line = error === undefined ? message : `${message}: ${describeError(error)}`;
+  console.error(`${new Date().toISOString()} ${line.replace(/\p{Cc}/gu, " ")}`);
+}

@@ -1,0 +1,156 @@
+import { hashToken, newToken } from "../accounts/credentials.ts";
+import type { Vault } from "../accounts/vault.ts";
+import type { CodecId } from "../codecs/decode.ts";
+import { announce } from "../db/changes.ts";
+import type { Fragment, Queryable, Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
+
+export type FeedStatus = "connecting" | "connected" | "disconnected";
+
+/** In a change, null clears a field and undefined leaves it. */
+export interface NetworkFields {
+  name?: string;
+  mqttUrl?: string | null;
+  username?: string | null;
+  apiKey?: string | null;
+  caCertificate?: string | null;
+  apiUrl?: string | null;
+  identityUrl?: string | null;
+  defaultCodec?: CodecId;
+}
+
+export interface Network extends Required<Omit<NetworkFields, "apiKey">> {
+  id: string;
+  kind: "ttn";
+  /** `webhook` when there is no MQTT address to connect to. */
+  status: FeedStatus | "webhook";
+  statusReason: string | null;
+  statusSince: Date;
+  lastMessageAt: Date | null;
+  counts: { stored: number; duplicates: number; undecodable: number; rejected: number };
+}
+
+export interface FeedSettings {
+  id: string;
+  fleetId: string;
+  revision: number;
+  name: string;
+  mqttUrl: string;
+  username: string | null;
+  sealedApiKey: Uint8Array | null;
+  caCertificate: string | null;
+  status: FeedStatus;
+  statusReason: string | null;
+}
+
+const columns = (sql: Queryable): Fragment =>
+  sql`
+    id, kind, name, mqtt_url, username, ca_certificate, api_url, identity_url, default_codec,
+    case when mqtt_url is null then 'webhook' else status end as status, status_reason, status_since, last_message_at,
+    json_build_object(
+      'stored', stored_count, 'duplicates', duplicate_count, 'undecodable', undecodable_count, 'rejected', rejected_count
+    ) as counts`;
+
+export async function createNetwork(
+  sql: Sql,
+  vault: Vault,
+  fleetId: string,
+  { kind, ...fields }: NetworkFields & { kind: "ttn"; name: string },
+): Promise<Network & { webhookSecret: string }> {
+  const webhookSecret = newToken("fobhook_");
+  const row = { fleet_id: fleetId, kind, webhook_secret_hash: hashToken(webhookSecret), ...toRow(vault, fields) };
+  const [network] = await sql<Network[]>`insert into networks ${sql(row)} returning ${columns(sql)}`;
+  await announceEdit(sql, fleetId);
+  return { ...network, webhookSecret };
+}
+
+export function updateNetwork(
+  sql: Sql,
+  vault: Vault,
+  fleetId: string,
+  id: string,
+  fields: NetworkFields,
+): Promise<Network | undefined> {
+  return sql.begin(async (tx) => {
+    const before = await findNetwork(tx, fleetId, id);
+    if (!before) return undefined;
+    await tx`update networks set ${tx({ name: before.name, ...toRow(vault, fields) })} where id = ${id}`;
+    // A reconnect can lose uplinks, so only a change to the connection itself causes one.
+    const moved = (["mqttUrl", "username", "caCertificate"] as const)
+      .some((key) => fields[key] !== undefined && fields[key] !== before[key]);
+    if (moved || fields.apiKey !== undefined) {
+      await tx`
+        update networks set revision = revision + 1, status = 'connecting', status_reason = null, status_since = now()
+        where id = ${id}`;
+    }
+    await announceEdit(tx, fleetId);
+    return await findNetwork(tx, fleetId, id);
+  });
+}
+
+/** Its trackers stay, with their history. */
+export async function deleteNetwork(sql: Sql, fleetId: string, id: string): Promise<boolean> {
+  const { count } = await sql`delete from networks where fleet_id = ${fleetId} and id = ${id}`;
+  await announceEdit(sql, fleetId);
+  return count > 0;
+}
+
+export async function findNetwork(sql: Queryable, fleetId: string, id: string): Promise<Network | undefined> {
+  const [network] = await sql<Network[]>`
+    select ${columns(sql)} from networks where fleet_id = ${fleetId} and id = ${id}`;
+  return network;
+}
+
+export async function listNetworks(
+  sql: Sql,
+  fleetId: string,
+  { limit, cursor = null }: PageQuery,
+): Promise<Page<Network>> {
+  const rows = await sql<(Network & { cursor: string })[]>`
+    select ${columns(sql)}, id as cursor from networks
+    where fleet_id = ${fleetId} and (${cursor}::uuid is null or id > ${cursor})
+    order by id limit ${limit + 1}`;
+  return toPage(rows, limit);
+}
+
+export async function isWebhookSecret(sql: Sql, id: string, secret: string): Promise<boolean> {
+  return (await sql`select from networks where id = ${id} and webhook_secret_hash = ${hashToken(secret)}`).length > 0;
+}
+
+/** Every fleet's networks that have a broker to connect to. */
+export async function listFeedSettings(sql: Sql): Promise<FeedSettings[]> {
+  return await sql<FeedSettings[]>`
+    select id, fleet_id, revision, name, mqtt_url, username, sealed_api_key, ca_certificate, status, status_reason
+    from networks where mqtt_url is not null`;
+}
+
+export async function saveFeedStatus(
+  sql: Sql,
+  { id, fleetId, revision }: FeedSettings,
+  status: FeedStatus,
+  reason: string | null,
+): Promise<void> {
+  await sql`
+    update networks set status = ${status}, status_reason = ${reason},
+      status_since = case when status = ${status} then status_since else now() end
+    where id = ${id} and revision = ${revision}`;
+  await announce(sql, { topic: "networks", fleetId });
+}
+
+function toRow(vault: Vault, fields: NetworkFields): Record<string, string | Uint8Array | null> {
+  const row = {
+    name: fields.name,
+    mqtt_url: fields.mqttUrl,
+    username: fields.username,
+    sealed_api_key: fields.apiKey && vault.seal(fields.apiKey),
+    ca_certificate: fields.caCertificate,
+    api_url: fields.apiUrl,
+    identity_url: fields.identityUrl,
+    default_codec: fields.defaultCodec,
+  };
+  return Object.fromEntries(Object.entries(row).flatMap(([key, value]) => value === undefined ? [] : [[key, value]]));
+}
+
+function announceEdit(sql: Queryable, fleetId: string): Promise<void> {
+  return announce(sql, { topic: "feeds", fleetId }, { topic: "networks", fleetId });
+}

@@ -1,0 +1,80 @@
+import type { Change } from "../db/changes.ts";
+import type { Queryable, Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import type { Rejection } from "./uplink.ts";
+
+export interface Problem extends Omit<Rejection, "kind"> {
+  kind: Rejection["kind"] | "undecodable";
+}
+
+/** What became of one message. An undecodable uplink is stored and has a problem; a rejected one is not stored. */
+export interface Outcome {
+  networkId: string;
+  arrivedAt: Date;
+  result: "stored" | "duplicate" | "rejected";
+  problem?: Problem;
+}
+
+export interface ListedProblem extends Omit<Problem, "deviceId"> {
+  arrivedAt: Date;
+  deviceId: string | null;
+}
+
+const PROBLEMS_KEPT = 100;
+
+/** Adds to each network's counters, and keeps its latest problems. */
+export async function recordTraffic(tx: Queryable, outcomes: Outcome[]): Promise<Change[]> {
+  const tallies = [...Map.groupBy(outcomes, (outcome) => outcome.networkId)].map(([id, all]) => ({
+    id,
+    last_message_at: all.at(-1)!.arrivedAt,
+    stored: all.filter(({ result }) => result === "stored").length,
+    duplicates: all.filter(({ result }) => result === "duplicate").length,
+    undecodable: all.filter(({ problem }) => problem?.kind === "undecodable").length,
+    rejected: all.filter(({ result }) => result === "rejected").length,
+  }));
+  const networks = await tx<{ fleetId: string }[]>`
+    update networks n set
+      last_message_at = greatest(n.last_message_at, t.last_message_at),
+      stored_count = stored_count + t.stored,
+      duplicate_count = duplicate_count + t.duplicates,
+      undecodable_count = undecodable_count + t.undecodable,
+      rejected_count = rejected_count + t.rejected
+    from json_to_recordset(${JSON.stringify(tallies)}::text::json)
+      as t(id uuid, last_message_at timestamptz, stored int, duplicates int, undecodable int, rejected int)
+    where n.id = t.id
+    returning n.fleet_id`;
+  await keepProblems(tx, outcomes.filter((outcome) => outcome.problem));
+  return networks.map(({ fleetId }) => ({ topic: "traffic", fleetId }));
+}
+
+async function keepProblems(tx: Queryable, outcomes: Outcome[]): Promise<void> {
+  if (outcomes.length === 0) return;
+  const byNetwork = Map.groupBy(outcomes, (outcome) => outcome.networkId);
+  const rows = [...byNetwork.values()].flatMap((all) => all.slice(-PROBLEMS_KEPT))
+    .map(({ networkId, arrivedAt, problem }) => ({ networkId, arrivedAt, ...problem }));
+  await tx`
+    insert into network_problems (network_id, arrived_at, kind, device_id, reason, excerpt)
+    select p.* from json_to_recordset(${JSON.stringify(rows)}::text::json)
+      as p("networkId" uuid, "arrivedAt" timestamptz, kind text, "deviceId" text, reason text, excerpt text)
+    where exists (select from networks where id = p."networkId")`;
+  await tx`
+    delete from network_problems p using unnest(${[...byNetwork.keys()]}::uuid[]) n(id)
+    where p.network_id = n.id and p.id <= (
+      select id from network_problems where network_id = n.id order by id desc offset ${PROBLEMS_KEPT} limit 1
+    )`;
+}
+
+/** Newest first. */
+export async function listProblems(
+  sql: Sql,
+  fleetId: string,
+  networkId: string,
+  { limit, cursor = null }: PageQuery,
+): Promise<Page<ListedProblem>> {
+  const rows = await sql<(ListedProblem & { cursor: string })[]>`
+    select p.arrived_at, p.kind, p.device_id, p.reason, p.excerpt, p.id as cursor
+    from network_problems p join networks n on n.id = p.network_id
+    where n.fleet_id = ${fleetId} and n.id = ${networkId} and (${cursor}::bigint is null or p.id < ${cursor})
+    order by p.id desc limit ${limit + 1}`;
+  return toPage(rows, limit);
+}

@@ -1,0 +1,46 @@
+import type { Frame } from "../codecs/reading.ts";
+
+/** One gateway's copy of a frame. */
+export interface Reception {
+  gatewayId: string;
+  rssi?: number;
+  snr?: number;
+}
+
+/** One radio frame, whichever network server delivered it. */
+export interface Uplink extends Frame {
+  applicationId: string;
+  deviceId: string;
+  devEui?: string;
+  /** By the network server's clock. */
+  receivedAt: Date;
+  /** Nanoseconds past `receivedAt`, which holds only milliseconds. */
+  receivedNs: number;
+  fCnt: number;
+  /** The network passed the payload on without decrypting it. */
+  encrypted: boolean;
+  simulated: boolean;
+  frequencyHz?: number;
+  spreadingFactor?: number;
+  airtimeMs?: number;
+  receptions: Reception[];
+}
+
+/** A message that was refused whole. */
+export interface Rejection {
+  kind: "malformed" | "oversized" | "unstorable";
+  reason: string;
+  deviceId?: string;
+  /** The start of the message. */
+  excerpt: string;
+}
+
+/** What came from a network, and when by our own clock. */
+export type Arrival = { networkId: string; arrivedAt: Date } & ({ uplink: Uplink } | { rejection: Rejection });
+
+export const MAX_MESSAGE_BYTES = 256 * 1024;
+
+/** A frame's port and bytes, for a person to read. */
+export function excerptOf({ fPort = 0, payload = new Uint8Array() }: Frame): string {
+  return `port ${fPort}: ${payload.subarray(0, 256).toHex().toUpperCase()}`;
+}

@@ -1,0 +1,88 @@
+import { join } from "node:path";
+import { createFirstAdmin, createSetupToken, hasUsers } from "./accounts/users.ts";
+import { createVault } from "./accounts/vault.ts";
+import { startDispatcher } from "./alerts/dispatcher.ts";
+import type { Channels } from "./channels/channel.ts";
+import { smtpEmail } from "./channels/smtp.ts";
+import { twilioSms } from "./channels/twilio.ts";
+import type { Config } from "./config.ts";
+import { keepSecret, lockDataDir } from "./data-dir.ts";
+import { listenForChanges } from "./db/changes.ts";
+import { connect, type Sql } from "./db/connection.ts";
+import { startEmbeddedPostgres } from "./db/embedded.ts";
+import { migrate } from "./db/migrate.ts";
+import type { Demo } from "./demo/demo.ts";
+import { createApp } from "./http/app.ts";
+import { type Assets, loadAssets } from "./http/bundle.ts";
+import { listen } from "./http/listener.ts";
+import type { Services } from "./http/services.ts";
+import { startFeeds } from "./networks/feeds.ts";
+import { ingest } from "./tracking/ingest.ts";
+import { IngestQueue } from "./tracking/queue.ts";
+
+export interface Server extends AsyncDisposable {
+  /** The address that it listens on. */
+  url: string;
+  /** The one-time link to create the first account, while there is none. */
+  setupUrl: string | null;
+  services: Services;
+}
+
+export interface ServerOptions {
+  demo?: Demo;
+  /** In place of bundling web/. */
+  assets?: Assets;
+}
+
+/** On stopping: how long waiting uplinks get to be stored, and then due messages to be sent. */
+const DRAIN_MS = 15_000;
+const SEND_MS = 5000;
+
+/**
+ * Starts every part. They stop in the opposite order, also when a later one fails to start: first the ways in, then
+ * the queue drains into the outbox, the outbox sends, and the database goes last.
+ */
+export async function startServer(config: Config, { demo, assets }: ServerOptions = {}): Promise<Server> {
+  await using parts = new AsyncDisposableStack();
+  parts.use(await lockDataDir(config.dataDir));
+  const listener = parts.use(listen(config.host, config.port));
+  const publicUrl = config.publicUrl ?? listener.url;
+  const vault = createVault(config.secretKey ?? await keepSecret(join(config.dataDir, "secret.key")));
+  assets ??= await loadAssets(join(config.dataDir, "web"));
+
+  const databaseUrl = config.databaseUrl ?? parts.use(await startEmbeddedPostgres(config.dataDir)).url;
+  const sql = parts.adopt(await connect(databaseUrl), (sql) => sql.end({ timeout: 2 }));
+  await migrate(sql);
+  const setupToken = await admitFirstUser(sql, config);
+  const changes = await listenForChanges(sql);
+
+  const channels: Channels = {
+    sms: config.twilio && twilioSms(config.twilio),
+    email: config.smtp && smtpEmail(config.smtp),
+  };
+  parts.use(startDispatcher(sql, changes, channels, SEND_MS));
+  const queue = new IngestQueue((batch) => ingest(sql, batch, publicUrl, new Date()));
+  parts.defer(() => queue.drain(DRAIN_MS));
+  // A second time, to close it before the queue drains.
+  parts.use(listener);
+  parts.use(await startFeeds({ sql, changes, vault, deliver: (arrival) => queue.add(arrival) }));
+  const stopping = parts.adopt(new AbortController(), (controller) => controller.abort()).signal;
+
+  const services = { sql, changes, vault, queue, channels, publicUrl, tiles: config.tiles, stopping, demo };
+  listener.serve(createApp(services, assets));
+  const running = parts.move();
+  return {
+    url: listener.url,
+    setupUrl: setupToken && `${publicUrl}/setup#${setupToken}`,
+    services,
+    [Symbol.asyncDispose]: () => running.disposeAsync(),
+  };
+}
+
+/** While there is no user: creates the configured administrator, or else returns the token of a set-up link. */
+async function admitFirstUser(sql: Sql, { admin }: Config): Promise<string | null> {
+  if (await hasUsers(sql)) return null;
+  if (!admin) return await createSetupToken(sql);
+  await createFirstAdmin(sql, admin);
+  return null;
+}

@@ -1,0 +1,75 @@
+import { type Press, raiseIncidents } from "../alerts/presses.ts";
+import { announce } from "../db/changes.ts";
+import type { Sql } from "../db/connection.ts";
+import { type Outcome, type Problem, recordTraffic } from "../networks/traffic.ts";
+import { type Arrival, excerptOf } from "../networks/uplink.ts";
+import { chargePercent } from "./battery.ts";
+import { dropKnownFixes, savePositions } from "./positions.ts";
+import { decodeReport, type Report } from "./report.ts";
+import { advanceTrackers, type LockedTracker, lockTrackers } from "./state.ts";
+import { ensurePartitions, saveUplinks } from "./uplinks.ts";
+
+/** Stores a batch, with the incidents it opens and their messages, in one transaction. Safe to repeat. */
+export function ingest(sql: Sql, batch: Arrival[], publicUrl: string, now: Date): Promise<Outcome[]> {
+  return sql.begin(async (tx) => {
+    const heard = batch.filter((arrival) => "uplink" in arrival);
+    const trackers = await lockTrackers(tx, heard);
+    const reports = heard.flatMap(({ uplink }, index) => trackers[index] ? decodeReport(trackers[index], uplink) : []);
+    await ensurePartitions(tx, reports);
+    const fresh = await saveUplinks(tx, reports.sort(byReceiveTime));
+    const calm = calmBeforePresses(fresh);
+    const news = await dropKnownFixes(tx, fresh);
+    await savePositions(tx, news);
+    const moved = await advanceTrackers(tx, news, now);
+    const raised = await raiseIncidents(tx, [...calm].map(toPress), publicUrl, now);
+    const outcomes = outcomesOf(batch, fresh);
+    const counted = await recordTraffic(tx, outcomes);
+    await announce(tx, ...raised, ...moved, ...counted);
+    return outcomes;
+  });
+}
+
+function byReceiveTime({ uplink: a }: Report, { uplink: b }: Report): number {
+  return a.receivedAt.getTime() - b.receivedAt.getTime() || a.receivedNs - b.receivedNs;
+}
+
+/** Each report of a panic, with the time when its tracker had last sent the flag clear. */
+function calmBeforePresses(reports: Report[]): Map<Report, Date | null> {
+  const calmInBatch = new Map<LockedTracker, Date>();
+  const presses = new Map<Report, Date | null>();
+  for (const report of reports) {
+    const { tracker, reading, uplink } = report;
+    if (reading.panic) presses.set(report, calmInBatch.get(tracker) ?? tracker.calmAt);
+    else if (reading.panic === false) calmInBatch.set(tracker, uplink.receivedAt);
+  }
+  return presses;
+}
+
+function toPress([{ tracker, uplink, reading, positions }, calmAt]: [Report, Date | null]): Press {
+  const lastKnown = tracker.fixedAt && { lat: tracker.lat!, lon: tracker.lon!, fixedAt: tracker.fixedAt };
+  return {
+    fleetId: tracker.fleetId,
+    trackerId: tracker.id,
+    trackerName: tracker.name,
+    receivedAt: uplink.receivedAt,
+    pressNumber: reading.pressNumber ?? null,
+    calmAt,
+    position: positions.at(-1) ?? lastKnown,
+    hasOwnFix: positions.length > 0,
+    batteryVolts: tracker.batteryVolts,
+    batteryPercent: chargePercent(tracker),
+  };
+}
+
+function outcomesOf(batch: Arrival[], fresh: Report[]): Outcome[] {
+  const stored = new Map(fresh.map((report) => [report.uplink, report]));
+  return batch.map((arrival): Outcome => {
+    const { networkId, arrivedAt } = arrival;
+    if ("rejection" in arrival) return { networkId, arrivedAt, result: "rejected", problem: arrival.rejection };
+    const report = stored.get(arrival.uplink);
+    if (!report?.problem) return { networkId, arrivedAt, result: report ? "stored" : "duplicate" };
+    const { uplink, problem: reason } = report;
+    const problem: Problem = { kind: "undecodable", deviceId: uplink.deviceId, reason, excerpt: excerptOf(uplink) };
+    return { networkId, arrivedAt, result: "stored", problem };
+  });
+}

@@ -1,0 +1,87 @@
+import type { Queryable, Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import type { Position, Report } from "./report.ts";
+
+export interface TrackPoint {
+  lat: number;
+  lon: number;
+  time: Date;
+  altitudeM: number | null;
+}
+
+/** A frame dates an old fix only to the minute, so two frames can disagree about when it was taken. */
+const AGE_TOLERANCE_MS = 2 * 60_000;
+
+/** Trackers repeat their last fix until they get a new one. Returns the reports without those that are known. */
+export async function dropKnownFixes(tx: Queryable, reports: Report[]): Promise<Report[]> {
+  const old = reports.flatMap(({ tracker, positions }) =>
+    positions.filter((position) => position.ageMin).map((position) => ({ tracker: tracker.id, position }))
+  );
+  if (old.length === 0) return reports;
+
+  const rows = old.map(({ tracker, position }, index) => (
+    { index, tracker, lat: position.lat, lon: position.lon, since: earliestTime(position) }
+  ));
+  const stored = await tx<{ index: number }[]>`
+    select f.index
+    from json_to_recordset(${JSON.stringify(rows)}::text::json)
+      as f(index int, tracker bigint, lat float8, lon float8, since timestamptz)
+    cross join lateral (
+      select from positions p
+      where p.tracker_id = f.tracker and p.fixed_at >= f.since and p.lat = f.lat and p.lon = f.lon
+      order by p.fixed_at desc limit 1
+    ) known`;
+  const known = new Set(stored.map(({ index }) => old[index].position));
+
+  const keptInBatch = new Map<string, Date>();
+  return reports.map((report) => ({
+    ...report,
+    positions: report.positions.filter((position) => {
+      const place = `${report.tracker.id} ${position.lat} ${position.lon}`;
+      const keptAt = keptInBatch.get(place);
+      if (known.has(position) || (position.ageMin && keptAt && keptAt >= earliestTime(position))) return false;
+      keptInBatch.set(place, position.fixedAt);
+      return true;
+    }),
+  }));
+}
+
+function earliestTime({ fixedAt, mayBeOlder }: Position): Date {
+  return new Date(mayBeOlder ? 0 : fixedAt.getTime() - AGE_TOLERANCE_MS);
+}
+
+export async function savePositions(tx: Queryable, reports: Report[]): Promise<void> {
+  const rows = reports.flatMap(({ tracker, positions }) =>
+    positions.map(({ fixedAt, lat, lon, altitudeM, hdop }) => (
+      { tracker: tracker.id, at: fixedAt, lat, lon, altitude: altitudeM, hdop }
+    ))
+  );
+  if (rows.length === 0) return;
+  await tx`
+    insert into positions (tracker_id, fixed_at, lat, lon, altitude_m, hdop)
+    select * from json_to_recordset(${JSON.stringify(rows)}::text::json)
+      as p(tracker bigint, at timestamptz, lat float8, lon float8, altitude real, hdop real)
+    on conflict do nothing`;
+}
+
+/** The time in milliseconds, then the coordinates. */
+export const POSITION_CURSOR = /^\d{1,13}(_-?\d{1,3}(\.\d{1,30})?(e-\d{1,2})?){2}$/;
+
+/** Oldest first; both bounds are inclusive. */
+export async function listPositions(
+  sql: Sql,
+  fleetId: string,
+  trackerId: string,
+  { from, to, limit, cursor }: PageQuery & { from?: Date; to?: Date },
+): Promise<Page<TrackPoint>> {
+  const [atMs, lat, lon] = cursor?.split("_").map(Number) ?? [];
+  const rows = await sql<(TrackPoint & { cursor: string })[]>`
+    select p.lat, p.lon, p.fixed_at as time, p.altitude_m,
+      concat_ws('_', (extract(epoch from p.fixed_at) * 1000)::bigint, p.lat, p.lon) as cursor
+    from positions p join trackers t on t.id = p.tracker_id
+    where t.fleet_id = ${fleetId} and t.id = ${trackerId}
+      and p.fixed_at between ${from ?? "-infinity"} and ${to ?? "infinity"}
+      ${cursor ? sql`and (p.fixed_at, p.lat, p.lon) > (${new Date(atMs)}, ${lat}, ${lon})` : sql``}
+    order by p.fixed_at, p.lat, p.lon limit ${limit + 1}`;
+  return toPage(rows, limit);
+}

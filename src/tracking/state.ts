@@ -1,0 +1,155 @@
+import type { CodecId } from "../codecs/decode.ts";
+import type { Change } from "../db/changes.ts";
+import type { Fragment, Queryable } from "../db/connection.ts";
+import type { Uplink } from "../networks/uplink.ts";
+import type { Battery } from "./battery.ts";
+import type { Report } from "./report.ts";
+
+export type UplinkOutcome = "fix" | "no-fix" | "undecodable";
+
+/** The newest of everything that a tracker has reported. */
+export interface TrackerState extends Battery {
+  devEui: string | null;
+  lastSeenAt: Date | null;
+  lastOutcome: UplinkOutcome | null;
+  lastProblem: string | null;
+  rssi: number | null;
+  snr: number | null;
+  gatewayCount: number | null;
+  fixedAt: Date | null;
+  lat: number | null;
+  lon: number | null;
+  batteryAt: Date | null;
+  calmAt: Date | null;
+}
+
+/** A tracker that no other transaction can change until this one ends. */
+export interface LockedTracker extends TrackerState {
+  id: string;
+  fleetId: string;
+  name: string;
+  codec: CodecId;
+}
+
+export interface Heard {
+  networkId: string;
+  uplink: Uplink;
+}
+
+const CLOCK_SKEW_MS = 5 * 60_000;
+
+/**
+ * The tracker of each uplink, in the same order; a device's first uplink creates it. Undefined where the network has
+ * been deleted meanwhile.
+ */
+export async function lockTrackers(tx: Queryable, batch: Heard[]): Promise<(LockedTracker | undefined)[]> {
+  const keys = batch.map(({ networkId, uplink }) => `${networkId} ${uplink.applicationId} ${uplink.deviceId}`);
+  const devices = new Map(keys.map((key, index) => [key, batch[index]]));
+  const found = await lockExisting(tx, devices);
+  const missing = new Map([...devices].filter(([key]) => !found.has(key)));
+  if (missing.size > 0) {
+    await createTrackers(tx, missing);
+    for (const [key, tracker] of await lockExisting(tx, missing)) found.set(key, tracker);
+  }
+  return keys.map((key) => found.get(key));
+}
+
+async function lockExisting(tx: Queryable, devices: Map<string, Heard>): Promise<Map<string, LockedTracker>> {
+  const keys = [...devices.keys()];
+  const rows = await tx<(LockedTracker & { index: number })[]>`
+    select d.index, t.id, t.fleet_id, t.name, coalesce(t.codec, n.default_codec) as codec, t.dev_eui,
+      t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
+      t.fixed_at, t.lat, t.lon, t.battery_at, t.battery_volts, t.battery_percent, t.calm_at
+    from ${deviceRows(tx, devices)}
+    join trackers t using (network_id, device_id, application_id)
+    join networks n on n.id = t.network_id
+    order by t.id for no key update of t`;
+  return new Map(rows.map((row) => [keys[row.index], row]));
+}
+
+async function createTrackers(tx: Queryable, devices: Map<string, Heard>): Promise<void> {
+  // A tracker whose network was deleted and added again gets its history back.
+  await tx`
+    update trackers t set network_id = orphan.network_id
+    from (
+      select distinct on (d.index) d.network_id, o.id
+      from ${deviceRows(tx, devices)}
+      join networks n on n.id = d.network_id
+      join trackers o on o.fleet_id = n.fleet_id and o.device_id = d.device_id and o.application_id = d.application_id
+      where o.network_id is null
+      order by d.index, o.id
+    ) orphan
+    where t.id = orphan.id and t.network_id is null`;
+  await tx`
+    insert into trackers (fleet_id, network_id, application_id, device_id, name)
+    select n.fleet_id, n.id, d.application_id, d.device_id, d.device_id
+    from ${deviceRows(tx, devices)} join networks n on n.id = d.network_id
+    order by d.index
+    on conflict do nothing`;
+}
+
+function deviceRows(tx: Queryable, devices: Map<string, Heard>): Fragment {
+  const rows = [...devices.values()].map(({ networkId, uplink }, index) => ({
+    index,
+    network_id: networkId,
+    application_id: uplink.applicationId,
+    device_id: uplink.deviceId,
+  }));
+  return tx`
+    json_to_recordset(${JSON.stringify(rows)}::text::json)
+      as d(index int, network_id uuid, application_id text, device_id text)`;
+}
+
+/** Moves the state of each report's tracker forward, in memory and in the database. */
+export async function advanceTrackers(tx: Queryable, reports: Report[], now: Date): Promise<Change[]> {
+  for (const report of reports) advance(report, now);
+  const trackers = [...new Set(reports.map((report) => report.tracker))];
+  await tx`
+    update trackers t set
+      dev_eui = s."devEui", last_seen_at = s."lastSeenAt", last_outcome = s."lastOutcome",
+      last_problem = s."lastProblem", rssi = s.rssi, snr = s.snr, gateway_count = s."gatewayCount",
+      fixed_at = s."fixedAt", lat = s.lat, lon = s.lon, battery_at = s."batteryAt",
+      battery_volts = s."batteryVolts", battery_percent = s."batteryPercent", calm_at = s."calmAt"
+    from json_to_recordset(${JSON.stringify(trackers)}::text::json) as s(
+      id bigint, "devEui" text, "lastSeenAt" timestamptz, "lastOutcome" text, "lastProblem" text,
+      rssi real, snr real, "gatewayCount" smallint, "fixedAt" timestamptz, lat float8, lon float8,
+      "batteryAt" timestamptz, "batteryVolts" real, "batteryPercent" real, "calmAt" timestamptz
+    )
+    where t.id = s.id`;
+  return [...Map.groupBy(trackers, (tracker) => tracker.fleetId)]
+    .map(([fleetId, moved]) => ({ topic: "trackers", fleetId, ids: moved.map((tracker) => tracker.id) }));
+}
+
+function advance({ tracker, uplink, reading, positions, problem }: Report, now: Date): void {
+  const { receivedAt } = uplink;
+  if (supersedes(receivedAt, tracker.lastSeenAt, now)) {
+    const best = uplink.receptions.toSorted((a, b) => (b.rssi ?? -Infinity) - (a.rssi ?? -Infinity)).at(0);
+    tracker.devEui = uplink.devEui ?? tracker.devEui;
+    tracker.lastSeenAt = receivedAt;
+    tracker.lastOutcome = problem ? "undecodable" : reading.fixes.length > 0 ? "fix" : "no-fix";
+    tracker.lastProblem = problem ?? null;
+    tracker.rssi = best?.rssi ?? null;
+    tracker.snr = best?.snr ?? null;
+    tracker.gatewayCount = new Set(uplink.receptions.map((reception) => reception.gatewayId)).size;
+  }
+  const position = positions.at(-1);
+  if (position && supersedes(position.fixedAt, tracker.fixedAt, now)) {
+    tracker.fixedAt = position.fixedAt;
+    tracker.lat = position.lat;
+    tracker.lon = position.lon;
+  }
+  const hasBattery = reading.batteryVolts !== undefined || reading.batteryPercent !== undefined;
+  if (hasBattery && supersedes(receivedAt, tracker.batteryAt, now)) {
+    tracker.batteryAt = receivedAt;
+    tracker.batteryVolts = reading.batteryVolts ?? null;
+    tracker.batteryPercent = reading.batteryPercent ?? null;
+  }
+  if (reading.panic === false && supersedes(receivedAt, tracker.calmAt, now)) tracker.calmAt = receivedAt;
+}
+
+/** State moves only forward in time, except that something dated in the future must not mask what really follows. */
+function supersedes(incoming: Date, current: Date | null, now: Date): boolean {
+  if (current === null || incoming.getTime() >= current.getTime()) return true;
+  const horizon = now.getTime() + CLOCK_SKEW_MS;
+  return current.getTime() > horizon && incoming.getTime() <= horizon;
+}

@@ -1,0 +1,68 @@
+import type { CodecId } from "../codecs/decode.ts";
+import { announce } from "../db/changes.ts";
+import type { Fragment, Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { type Battery, chargePercent } from "./battery.ts";
+import type { TrackerState, UplinkOutcome } from "./state.ts";
+
+export interface Tracker extends Battery {
+  id: string;
+  networkId: string | null;
+  deviceId: string;
+  devEui: string | null;
+  name: string;
+  codec: CodecId;
+  lastSeenAt: Date | null;
+  lastOutcome: UplinkOutcome | null;
+  lastProblem: string | null;
+  position: { lat: number; lon: number; time: Date } | null;
+  signal: { rssi: number; snr: number | null; gateways: number } | null;
+}
+
+type Row = Omit<Tracker, "position" | "signal"> & Omit<TrackerState, "batteryAt" | "calmAt">;
+
+export async function listTrackers(
+  sql: Sql,
+  fleetId: string,
+  { limit, cursor }: PageQuery,
+): Promise<Page<Tracker>> {
+  const trackers = await select(sql, fleetId, sql`t.id > ${cursor ?? 0} order by t.id limit ${limit + 1}`);
+  return toPage(trackers.map((tracker) => ({ ...tracker, cursor: tracker.id })), limit);
+}
+
+export function findTrackers(sql: Sql, fleetId: string, ids: string[]): Promise<Tracker[]> {
+  return select(sql, fleetId, sql`t.id = any(${ids}::bigint[])`);
+}
+
+export async function findTracker(sql: Sql, fleetId: string, id: string): Promise<Tracker | undefined> {
+  return (await findTrackers(sql, fleetId, [id])).at(0);
+}
+
+/** A `codec` of null follows the network's default again. */
+export async function updateTracker(
+  sql: Sql,
+  fleetId: string,
+  id: string,
+  { name, codec }: { name?: string; codec?: CodecId | null },
+): Promise<Tracker | undefined> {
+  await sql`
+    update trackers set name = coalesce(${name ?? null}, name), codec = ${codec === undefined ? sql`codec` : codec}
+    where fleet_id = ${fleetId} and id = ${id}`;
+  await announce(sql, { topic: "trackers", fleetId, ids: [id] }, { topic: "incidents", fleetId });
+  return await findTracker(sql, fleetId, id);
+}
+
+async function select(sql: Sql, fleetId: string, condition: Fragment): Promise<Tracker[]> {
+  const rows = await sql<Row[]>`
+    select t.id, t.network_id, t.device_id, t.dev_eui, t.name, coalesce(t.codec, n.default_codec, 'auto') as codec,
+      t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
+      t.fixed_at, t.lat, t.lon, t.battery_volts, t.battery_percent
+    from trackers t left join networks n on n.id = t.network_id
+    where t.fleet_id = ${fleetId} and ${condition}`;
+  return rows.map(({ fixedAt, lat, lon, rssi, snr, gatewayCount, ...tracker }) => ({
+    ...tracker,
+    batteryPercent: chargePercent(tracker),
+    position: fixedAt && { lat: lat!, lon: lon!, time: fixedAt },
+    signal: rssi === null ? null : { rssi, snr, gateways: gatewayCount! },
+  }));
+}

@@ -1,0 +1,20 @@
+import { computed, type ReadonlySignal, type Signal, signal } from "@preact/signals";
+
+/** The server's time, each second. Ages are then right on a device whose own clock is wrong. */
+export const nowMs: Signal<number> = signal(Date.now());
+
+let offsetMs = 0;
+
+export function setServerTime(time: string): void {
+  offsetMs = Date.parse(time) - Date.now();
+  nowMs.value = Date.now() + offsetMs;
+}
+
+export function startClock(): void {
+  setInterval(() => nowMs.value = Date.now() + offsetMs, 1000);
+}
+
+/** The viewer's last midnight. */
+export const today: ReadonlySignal<string> = computed(() =>
+  new Date(new Date(nowMs.value).setHours(0, 0, 0, 0)).toISOString()
+);

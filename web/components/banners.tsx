@@ -1,0 +1,90 @@
+import { CloudOff, type LucideIcon, Siren, TriangleAlert, Unplug, Volume2, VolumeX } from "lucide-preact";
+import type { ComponentChildren, VNode } from "preact";
+import { openPanics, setMuted, sirenWanted, soundAllowed } from "../alarm.ts";
+import { call, type Incident, type Reach } from "../api.ts";
+import { count } from "../format.ts";
+import { connection, networks, reach } from "../live.ts";
+import { ActionButton } from "./buttons.tsx";
+import { deliverySummary } from "./incident-card.tsx";
+import { Age } from "./readouts.tsx";
+
+/** Whatever must be seen on every page. */
+export function Banners(): VNode {
+  const nobody = reach.value && whyNobody(reach.value);
+  const down = networks.value?.filter((network) => network.status === "disconnected") ?? [];
+  return (
+    <section class="banners" aria-label="Alerts">
+      {openPanics.value.length > 0 && <PanicBanner panics={openPanics.value} />}
+      {connection.value === "lost" && (
+        <Warning icon={CloudOff}>
+          <strong>No connection to the server.</strong> A new panic would not show here. Reconnecting…
+        </Warning>
+      )}
+      {nobody && (
+        <Warning icon={TriangleAlert}>
+          <strong>A press would reach nobody.</strong> {nobody} <a href="/contacts">Set up alerts</a>
+        </Warning>
+      )}
+      {down.length > 0 && (
+        <Warning icon={Unplug}>
+          <strong>{down.length === 1 ? `${down[0].name} is` : `${down.length} networks are`} not connected.</strong>
+          {" "}
+          Presses may not arrive. <a href="/networks">See why</a>
+        </Warning>
+      )}
+    </section>
+  );
+}
+
+function whyNobody({ contacts, reachableContacts, providers }: Reach): string | null {
+  if (reachableContacts > 0) return null;
+  if (!providers.sms && !providers.email) {
+    return `Neither SMS nor email is set up${contacts === 0 ? ", and there are no contacts" : ""}.`;
+  }
+  if (contacts === 0) return "There are no contacts.";
+  return providers.sms
+    ? "Only SMS is set up, and no contact has a phone number."
+    : "Only email is set up, and no contact has an email address.";
+}
+
+function Warning({ icon: Icon, children }: { icon: LucideIcon; children: ComponentChildren }): VNode {
+  return (
+    <div class="banner warning" role="status">
+      <Icon />
+      <p>{children}</p>
+    </div>
+  );
+}
+
+/** Shows the oldest first, so that a new panic never slips under a finger that is about to acknowledge. */
+function PanicBanner({ panics }: { panics: Incident[] }): VNode {
+  const panic = panics.at(-1)!;
+  const others = panics.slice(0, -1).map((incident) => incident.trackerName);
+  const sounding = sirenWanted.value && soundAllowed.value;
+  return (
+    <div class="banner panic">
+      <Siren />
+      <p>
+        <strong role="alert">
+          Panic: {panic.trackerName}
+          {others.length > 0 && (
+            <a href="/incidents">and {others.length === 1 ? others[0] : count(others.length, "other")}</a>
+          )}
+        </strong>
+        <span>
+          Pressed <Age time={panic.pressedAt} /> · <a href={`/incidents/${panic.id}`}>{deliverySummary(panic)}</a>
+        </span>
+      </p>
+      <div class="banner-actions">
+        <button type="button" class="button ghost" onClick={() => setMuted(sounding)}>
+          {sounding ? <VolumeX /> : <Volume2 />}
+          {sounding ? "Mute" : "Sound on"}
+        </button>
+        <a class="button ghost" href={`/trackers/${panic.trackerId}`}>Locate</a>
+        <ActionButton kind="inverse" act={() => call("POST", `/incidents/${panic.id}/acknowledge`)}>
+          Acknowledge
+        </ActionButton>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,114 @@
+import { type ComponentChildren, createContext, type InputHTMLAttributes, type VNode } from "preact";
+import { useContext, useEffect, useId, useRef, useState } from "preact/hooks";
+import { ApiError } from "../api.ts";
+import { CODEC_NAMES } from "../format.ts";
+import { useAction } from "../hooks.ts";
+import { ErrorText } from "./states.tsx";
+
+export type Values = Record<string, string>;
+
+const FieldErrors = createContext<Record<string, string>>({});
+
+interface FormProps {
+  submitLabel: string;
+  danger?: boolean;
+  onSubmit(values: Values): Promise<unknown>;
+  onCancel?(): void;
+  children: ComponentChildren;
+}
+
+/** Shows the server's objections beside the fields that they are about. */
+export function Form({ submitLabel, danger, onSubmit, onCancel, children }: FormProps): VNode {
+  const form = useRef<HTMLFormElement>(null);
+  const { run, busy, error } = useAction(onSubmit);
+  const fields = error instanceof ApiError ? error.fields : {};
+  const culprit = Object.keys(fields).map((name) => form.current?.elements.namedItem(name)).find(Boolean);
+  useEffect(() => (culprit as HTMLElement | undefined)?.focus(), [error]);
+
+  function submit(event: Event): void {
+    event.preventDefault();
+    run(Object.fromEntries(new FormData(form.current!)) as Values);
+  }
+
+  return (
+    <form class="form" ref={form} onSubmit={submit}>
+      <FieldErrors.Provider value={fields}>{children}</FieldErrors.Provider>
+      {!culprit && <ErrorText error={error} />}
+      <div class="form-actions">
+        {onCancel && <button type="button" class="button" onClick={onCancel}>Cancel</button>}
+        <button type="submit" class={`button ${danger ? "danger" : "primary"}`} aria-busy={busy}>{submitLabel}</button>
+      </div>
+    </form>
+  );
+}
+
+interface FieldProps {
+  name: string;
+  label: string;
+  hint?: ComponentChildren;
+  /** The value to start with. Later changes, such as live updates, leave what was typed alone. */
+  initial?: string | null;
+}
+
+interface ControlProps {
+  id: string;
+  name: string;
+  value: string;
+  onInput(event: Event): void;
+  "aria-invalid": boolean;
+  "aria-describedby": string;
+}
+
+function Field(
+  { name, label, hint, initial, onChange, control }: FieldProps & {
+    onChange?(value: string): void;
+    control(props: ControlProps): VNode;
+  },
+): VNode {
+  const id = useId();
+  const [value, setValue] = useState(initial ?? "");
+  const error = useContext(FieldErrors)[name];
+  function onInput(event: Event): void {
+    const { value } = event.currentTarget as HTMLInputElement;
+    setValue(value);
+    onChange?.(value);
+  }
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      {control({ id, name, value, onInput, "aria-invalid": Boolean(error), "aria-describedby": `${id}-hint` })}
+      <p id={`${id}-hint`} class={error ? "field-error" : "hint"}>{error ? `${error}.` : hint}</p>
+    </div>
+  );
+}
+
+type InputOptions = Pick<InputHTMLAttributes, "required" | "placeholder" | "autoComplete" | "autoFocus" | "pattern"> & {
+  type?: "text" | "email" | "tel" | "password";
+};
+
+export function Input({ name, label, hint, initial, type = "text", ...options }: FieldProps & InputOptions): VNode {
+  const control = (props: ControlProps): VNode => (
+    <input type={type as "text"} autoComplete="off" spellcheck={false} {...options} {...props} />
+  );
+  return <Field {...{ name, label, hint, initial, control }} />;
+}
+
+export function TextArea(field: FieldProps): VNode {
+  return <Field {...field} control={(props) => <textarea rows={3} spellcheck={false} {...props} />} />;
+}
+
+export function Select(
+  { options, ...field }: FieldProps & { options: Record<string, string>; onChange?(value: string): void },
+): VNode {
+  const control = (props: ControlProps): VNode => (
+    <select {...props}>
+      {Object.entries(options).map(([value, label]) => <option key={value} value={value}>{label}</option>)}
+    </select>
+  );
+  return <Field {...field} control={control} />;
+}
+
+export function CodecSelect(field: Omit<FieldProps, "hint">): VNode {
+  const hint = "Automatic reads Fobwatch trackers, the network’s decoded payload and Cayenne LPP.";
+  return <Select {...field} options={CODEC_NAMES} hint={hint} />;
+}

@@ -1,0 +1,114 @@
+import { CircleAlert, Info, Pencil, RadioTower } from "lucide-preact";
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { call, getAll, type Network, type NetworkProblem, webhookUrl } from "../api.ts";
+import { useResource } from "../hooks.ts";
+import { Copyable, IconButton } from "./buttons.tsx";
+import { RemoveButton } from "./dialog.tsx";
+import { Age, Fact, Pill, type Tone } from "./readouts.tsx";
+import { Loaded } from "./states.tsx";
+
+const STATUSES: Record<Network["status"], [word: string, tone: Tone]> = {
+  connecting: ["Connecting", "neutral"],
+  connected: ["Connected", "good"],
+  disconnected: ["Not connected", "danger"],
+  webhook: ["Webhook only", "neutral"],
+};
+
+interface NetworkCardProps {
+  network: Network;
+  /** Known only just after the network was added. */
+  webhookSecret?: string;
+  onEdit(): void;
+}
+
+export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps): VNode {
+  const { id, name, status, counts, lastMessageAt } = network;
+  const [word, tone] = STATUSES[status];
+  const [showProblems, setShowProblems] = useState(false);
+  const problems = counts.undecodable + counts.rejected;
+  return (
+    <article class="card">
+      <header class="card-head">
+        <span class={`badge-icon ${tone}`}>
+          <RadioTower />
+        </span>
+        <div class="card-title">
+          <h2>
+            {name} <Pill tone={tone}>{word}</Pill>
+          </h2>
+          <p>{[network.username, network.mqttUrl].filter(Boolean).join(" · ")}</p>
+        </div>
+        <div class="row-actions">
+          <IconButton icon={Pencil} label={`Edit ${name}`} onClick={onEdit} />
+          <RemoveButton name={name} onRemove={() => call("DELETE", `/networks/${id}`)}>
+            Positions and presses from this application will stop arriving. Its trackers and their history stay.
+          </RemoveButton>
+        </div>
+      </header>
+      {status === "disconnected" && (
+        <p class="note danger">
+          <CircleAlert />
+          <span>
+            {network.statusReason} The trouble began <Age time={network.statusSince} />.
+          </span>
+        </p>
+      )}
+      {status === "connected" && !lastMessageAt && (
+        <p class="note">
+          <Info />
+          Waiting for the first uplink. If TTN’s console shows uplinks and none arrives here, the key lacks the right
+          “Read application traffic”.
+        </p>
+      )}
+      <dl class="facts compact">
+        <Fact label="Last message">{lastMessageAt ? <Age time={lastMessageAt} /> : "None yet"}</Fact>
+        <Fact label="Stored">{counts.stored.toLocaleString()}</Fact>
+        <Fact label="Duplicates">{counts.duplicates.toLocaleString()}</Fact>
+        <Fact label="Undecodable">{counts.undecodable.toLocaleString()}</Fact>
+        <Fact label="Refused">{counts.rejected.toLocaleString()}</Fact>
+      </dl>
+      {problems > 0 && (
+        <details onToggle={(event) => setShowProblems(event.currentTarget.open)}>
+          <summary>Messages with problems</summary>
+          {showProblems && <Problems networkId={id} revision={problems} />}
+        </details>
+      )}
+      {webhookSecret && (
+        <details>
+          <summary>Add a webhook as a second way in (optional)</summary>
+          <div class="card-body">
+            <p>In TTN, add a JSON webhook for uplink messages with this base URL:</p>
+            <Copyable label="the webhook address" text={webhookUrl(id)} />
+            <p>Give it an Authorization header with this value, which is shown only now:</p>
+            <Copyable label="the webhook secret" text={`Bearer ${webhookSecret}`} />
+          </div>
+        </details>
+      )}
+    </article>
+  );
+}
+
+function Problems({ networkId, revision }: { networkId: string; revision: number }): VNode {
+  const problems = useResource(() => getAll<NetworkProblem>(`/networks/${networkId}/problems`), [revision]);
+  return (
+    <Loaded resource={problems}>
+      {(items) => (
+        <ul class="rows">
+          {items.map(({ kind, reason, deviceId, arrivedAt, excerpt }, index) => (
+            <li key={index}>
+              <div class="row-text">
+                <strong>{reason}</strong>
+                <small>
+                  {deviceId ?? "Unknown device"} · <Age time={arrivedAt} />
+                </small>
+                {excerpt && <code>{excerpt}</code>}
+              </div>
+              <Pill tone={kind === "undecodable" ? "warning" : "danger"}>{kind[0].toUpperCase() + kind.slice(1)}</Pill>
+            </li>
+          ))}
+        </ul>
+      )}
+    </Loaded>
+  );
+}

@@ -1,0 +1,129 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { ApiError, call, type Network } from "../api.ts";
+import { networks } from "../live.ts";
+import { FormDialog } from "./dialog.tsx";
+import { CodecSelect, Input, Select, TextArea, type Values } from "./form.tsx";
+
+export type NewNetwork = Network & { webhookSecret?: string };
+
+const CLUSTERS = {
+  eu1: "Europe (eu1)",
+  nam1: "North America (nam1)",
+  au1: "Australia (au1)",
+  other: "Another Things Stack server",
+};
+const TENANT = "@ttn";
+const hostOf = (cluster: string): string => `${cluster}.cloud.thethings.network`;
+const mqttUrlOf = (cluster: string): string => `mqtts://${hostOf(cluster)}:8883`;
+
+function clusterOf(network: Network): string {
+  return Object.keys(CLUSTERS).find((cluster) => network.mqttUrl === mqttUrlOf(cluster)) ?? "other";
+}
+
+function connectionOf(values: Values): Partial<Network> {
+  if (values.cluster === "other") {
+    return {
+      mqttUrl: values.mqttUrl.trim() || null,
+      username: values.username.trim() || null,
+      caCertificate: values.caCertificate.trim() || null,
+    };
+  }
+  const applicationId = values.applicationId.trim().replace(TENANT, "");
+  if (!/^[a-z0-9](-?[a-z0-9]){2,35}$/.test(applicationId)) {
+    const message = "Use the ID, not the name: lower-case letters, digits and dashes";
+    throw new ApiError(message, [{ field: "applicationId", message }]);
+  }
+  return {
+    mqttUrl: mqttUrlOf(values.cluster),
+    username: applicationId + TENANT,
+    caCertificate: null,
+    apiUrl: `https://${hostOf(values.cluster)}`,
+    // Every cluster of The Things Network shares Europe's Identity Server.
+    identityUrl: `https://${hostOf("eu1")}`,
+  };
+}
+
+interface NetworkFormProps {
+  network?: Network;
+  onSaved(network: NewNetwork): void;
+  onClose(): void;
+}
+
+export function NetworkForm({ network, onSaved, onClose }: NetworkFormProps): VNode {
+  const [cluster, setCluster] = useState(network ? clusterOf(network) : "eu1");
+
+  async function save(values: Values): Promise<void> {
+    const connection = connectionOf(values);
+    const twin = networks.value?.find(({ id, mqttUrl, username }) =>
+      id !== network?.id && mqttUrl && mqttUrl === connection.mqttUrl && username === connection.username
+    );
+    if (twin) throw new Error(`This application is here already, as ${twin.name}. Edit that one instead.`);
+    const fields = {
+      ...connection,
+      name: values.name.trim() || connection.username?.split("@")[0] || "The Things Stack",
+      apiKey: values.apiKey.trim() || undefined,
+      defaultCodec: values.defaultCodec,
+    };
+    onSaved(
+      network
+        ? await call<Network>("PATCH", `/networks/${network.id}`, fields)
+        : await call<NewNetwork>("POST", "/networks", { kind: "ttn", ...fields }),
+    );
+  }
+
+  const keyHint = network
+    ? "Leave empty to keep the saved key."
+    : "Make one under API keys in the application, with the right “Read application traffic”.";
+  return (
+    <FormDialog
+      title={network ? `Edit ${network.name}` : "Connect a TTN application"}
+      submitLabel={network ? "Save" : "Connect"}
+      onSubmit={save}
+      onClose={onClose}
+    >
+      <Select name="cluster" label="Cluster" options={CLUSTERS} initial={cluster} onChange={setCluster} />
+      {cluster === "other" ? <OwnServerFields network={network} /> : (
+        <Input
+          name="applicationId"
+          label="Application ID"
+          placeholder="my-trackers"
+          initial={network?.username?.replace(TENANT, "")}
+          required
+        />
+      )}
+      <Input
+        name="apiKey"
+        label="API key"
+        type="password"
+        autoComplete="new-password"
+        placeholder="NNSXS.…"
+        hint={keyHint}
+        required={!network && cluster !== "other"}
+      />
+      <Input name="name" label="Name (optional)" initial={network?.name} />
+      <CodecSelect name="defaultCodec" label="Payload format" initial={network?.defaultCodec ?? "auto"} />
+    </FormDialog>
+  );
+}
+
+function OwnServerFields({ network }: { network?: Network }): VNode {
+  return (
+    <>
+      <Input
+        name="mqttUrl"
+        label="MQTT address"
+        placeholder="mqtts://lorawan.example.org:8883"
+        initial={network?.mqttUrl}
+        required={network?.mqttUrl !== null}
+      />
+      <Input
+        name="username"
+        label="User name"
+        hint="The application ID, followed by @ and the tenant on a hosted server."
+        initial={network?.username}
+      />
+      <TextArea name="caCertificate" label="CA certificate (optional)" initial={network?.caCertificate} />
+    </>
+  );
+}

@@ -1,0 +1,46 @@
+import type { ComponentChildren, VNode } from "preact";
+import type { Tracker } from "../api.ts";
+import { nowMs } from "../clock.ts";
+import { age, dateTime } from "../format.ts";
+
+export type Tone = "good" | "warning" | "danger" | "neutral";
+
+export function Pill({ tone, children }: { tone: Tone; children: ComponentChildren }): VNode {
+  return <span class={`pill ${tone}`}>{children}</span>;
+}
+
+export function Age({ time }: { time: string }): VNode {
+  return <time dateTime={time} title={dateTime(time)}>{age(time, nowMs.value)}</time>;
+}
+
+/** One item of a `dl` with the class `facts`. */
+export function Fact({ label, children }: { label: string; children: ComponentChildren }): VNode {
+  return (
+    <div>
+      <dt>{label}</dt>
+      <dd>{children}</dd>
+    </div>
+  );
+}
+
+function Bars({ kind, lit, of, label }: { kind: string; lit: number; of: number; label: string }): VNode {
+  return (
+    <span class={`${kind} level-${lit}`} role="img" aria-label={label} title={label}>
+      {Array.from({ length: of }, (_, index) => <i key={index} class={index < lit ? "lit" : ""} />)}
+    </span>
+  );
+}
+
+export function BatteryGauge({ percent }: { percent: number | null }): VNode {
+  if (percent === null) return <Bars kind="battery" lit={0} of={5} label="Battery unknown" />;
+  const lit = Math.max(1, Math.ceil(percent / 20));
+  return <Bars kind="battery" lit={lit} of={5} label={`Battery ${Math.round(percent)}%, ${lit} of 5`} />;
+}
+
+const SIGNAL_STEPS_DBM = [-Infinity, -115, -105, -90];
+const SIGNAL_WORDS = ["unknown", "weak", "fair", "good", "strong"];
+
+export function SignalBars({ signal }: Pick<Tracker, "signal">): VNode {
+  const lit = signal ? SIGNAL_STEPS_DBM.filter((step) => signal.rssi >= step).length : 0;
+  return <Bars kind="signal" lit={lit} of={4} label={`Signal ${SIGNAL_WORDS[lit]}`} />;
+}

@@ -1,0 +1,47 @@
+import type { Codec } from "./api.ts";
+
+export const CODEC_NAMES: Record<Codec, string> = {
+  "auto": "Automatic",
+  "fobwatch": "Fobwatch tracker",
+  "cayenne-lpp": "Cayenne LPP",
+  "decoded": "The network’s decoded payload",
+};
+
+export function age(time: string, nowMs: number): string {
+  const seconds = Math.floor((nowMs - Date.parse(time)) / 1000);
+  if (seconds < -300) return "dated in the future";
+  if (seconds < 10) return "just now";
+  if (seconds < 60) return `${seconds} s ago`;
+  if (seconds < 3600) return `${Math.floor(seconds / 60)} min ago`;
+  if (seconds < 2 * 86400) return `${Math.floor(seconds / 3600)} h ago`;
+  return `${Math.floor(seconds / 86400)} days ago`;
+}
+
+const DATE_TIME = new Intl.DateTimeFormat(undefined, {
+  year: "numeric",
+  month: "short",
+  day: "numeric",
+  hour: "numeric",
+  minute: "2-digit",
+  second: "2-digit",
+  timeZoneName: "short",
+});
+
+export function dateTime(time: string): string {
+  return DATE_TIME.format(new Date(time));
+}
+
+export function coordinates({ lat, lon }: { lat: number; lon: number }): string {
+  return `${lat.toFixed(5)}, ${lon.toFixed(5)}`;
+}
+
+export function distance(metres: number): string {
+  return metres < 1000 ? `${Math.round(metres)} m` : `${(metres / 1000).toFixed(1)} km`;
+}
+
+export function count(amount: number, one: string, many = `${one}s`): string {
+  return `${amount.toLocaleString()} ${amount === 1 ? one : many}`;
+}
+
+export const byName = (a: { name: string }, b: { name: string }): number => COLLATOR.compare(a.name, b.name);
+const COLLATOR = new Intl.Collator(undefined, { numeric: true });

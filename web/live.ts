@@ -1,0 +1,118 @@
+/** What every page needs to know about the fleet, kept current by the server's event stream. */
+import { batch, computed, type ReadonlySignal, type Signal, signal } from "@preact/signals";
+import { get, getAll, type Incident, type Network, openLiveStream, type Reach, type Tracker } from "./api.ts";
+import { setServerTime } from "./clock.ts";
+
+type Topic = "incidents" | "contacts" | "networks" | "traffic";
+
+/** The server pings every 10 s, so a stream this quiet is dead even if the browser has not noticed. */
+const SILENCE_MS = 25_000;
+const RECONNECT_MS = 1000;
+
+export const connection: Signal<"connecting" | "live" | "lost"> = signal("connecting");
+/** Null until the first full list has arrived. */
+export const trackers: Signal<Map<string, Tracker> | null> = signal(null);
+/** Newest first. */
+export const unresolved: Signal<Incident[]> = signal([]);
+export const networks: Signal<Network[] | null> = signal(null);
+export const reach: Signal<Reach | null> = signal(null);
+
+/** Each rises when its topic changes, for pages that load more than this module does. */
+export const revisions: Record<Topic, Signal<number>> = {
+  incidents: signal(0),
+  contacts: signal(0),
+  networks: signal(0),
+  traffic: signal(0),
+};
+
+/** By tracker id: its open incident, else its acknowledged one. */
+export const alarms: ReadonlySignal<Map<string, Incident>> = computed(() => {
+  const openLast = unresolved.value.toSorted((a, b) => Number(a.state === "open") - Number(b.state === "open"));
+  return new Map(openLast.map((incident) => [incident.trackerId, incident]));
+});
+
+const LOADERS: Partial<Record<Topic, () => Promise<unknown>>> = {
+  incidents: async () => unresolved.value = await getAll<Incident>("/incidents", { state: "unresolved" }),
+  contacts: async () => reach.value = await get<Reach>("/reach"),
+  networks: async () => networks.value = await getAll<Network>("/networks"),
+};
+
+/** Follows the fleet until the returned function is called. Any failure starts over, from the whole state. */
+export function followFleet(): () => void {
+  let source: EventSource;
+  let timer: ReturnType<typeof setTimeout>;
+  let stopped = false;
+  const stale = new Set<Topic>();
+  let loading = false;
+
+  function connect(): void {
+    const snapshot = new Map<string, Tracker>();
+    let ready = false;
+    source = openLiveStream();
+    source.onerror = restart;
+    expectEvent();
+    on<{ items: Tracker[] }>("trackers", ({ items }) => {
+      for (const tracker of items) snapshot.set(tracker.id, tracker);
+      if (ready) trackers.value = new Map(snapshot);
+    });
+    on<{ time: string }>("ready", ({ time }) => {
+      ready = true;
+      setServerTime(time);
+      trackers.value = new Map(snapshot);
+      connection.value = "live";
+      reload(Object.keys(revisions) as Topic[]);
+    });
+    on<{ topics: Topic[] }>("changed", ({ topics }) => reload(topics));
+    on<{ time: string }>("ping", ({ time }) => setServerTime(time));
+  }
+
+  function on<Data>(event: string, handle: (data: Data) => void): void {
+    source.addEventListener(event, ({ data }) => {
+      expectEvent();
+      batch(() => handle(JSON.parse(data)));
+    });
+  }
+
+  function expectEvent(): void {
+    clearTimeout(timer);
+    timer = setTimeout(restart, SILENCE_MS);
+  }
+
+  function restart(): void {
+    if (stopped) return;
+    source.close();
+    clearTimeout(timer);
+    connection.value = "lost";
+    // An EventSource does not say why it failed. This request finds out whether we were signed out.
+    get("/session").catch(() => {});
+    timer = setTimeout(connect, RECONNECT_MS);
+  }
+
+  /** One round of requests at a time, so that an old answer never overwrites a newer one. */
+  async function reload(topics: Topic[]): Promise<void> {
+    for (const topic of topics) {
+      stale.add(topic);
+      revisions[topic].value++;
+    }
+    if (loading) return;
+    loading = true;
+    while (stale.size > 0 && !stopped) {
+      const loads = [...stale].map((topic) => LOADERS[topic]?.());
+      stale.clear();
+      if ((await Promise.allSettled(loads)).some(({ status }) => status === "rejected")) restart();
+    }
+    loading = false;
+  }
+
+  connect();
+  return () => {
+    stopped = true;
+    source.close();
+    clearTimeout(timer);
+    batch(() => {
+      connection.value = "connecting";
+      trackers.value = networks.value = reach.value = null;
+      unresolved.value = [];
+    });
+  };
+}

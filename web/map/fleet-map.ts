@@ -1,0 +1,107 @@
+/** Owns the Leaflet map. */
+import L from "leaflet";
+import type { Incident, Session, Tracker, TrackPoint } from "../api.ts";
+import { baseMap, nearestLongitude } from "./base-map.ts";
+import { Markers, type Placed } from "./markers.ts";
+
+export interface FleetMap {
+  show(trackers: Tracker[], alarms: Map<string, Incident>, selectedId?: string): void;
+  drawTrack(points: TrackPoint[]): void;
+  fitAll(): void;
+  /** After the colours have changed. */
+  repaint(): void;
+  remove(): void;
+}
+
+const STREET_ZOOM = 15;
+const MARGIN_PX = 40;
+/** Room for the name beside a marker. */
+const LABEL_PX = 90;
+const AGEING_MS = 60_000;
+
+export function createFleetMap(
+  element: HTMLElement,
+  tiles: Session["tiles"],
+  onSelect: (id: string) => void,
+): FleetMap {
+  const map = L.map(element, { center: [30, 10], zoom: 2, minZoom: 2, maxZoom: 19, zoomControl: false });
+  map.attributionControl.setPrefix(false);
+  L.control.zoom({ position: "topright" }).addTo(map);
+  L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
+  const base = baseMap().addTo(map);
+  if (tiles) {
+    const { url, attribution } = tiles;
+    L.tileLayer(url, { attribution, maxZoom: 19, className: "tiles", referrerPolicy: "strict-origin" }).addTo(map);
+  }
+  const lines = ["track-casing", "track"].map((className) =>
+    L.polyline([], { className, interactive: false }).addTo(map)
+  );
+  const markers = new Markers(map, onSelect);
+
+  let placed: Placed[] = [];
+  let alarms = new Map<string, Incident>();
+  let selected: Placed | undefined;
+  let track: TrackPoint[] = [];
+  let framed = false;
+
+  const placeOf = ({ position: { lat, lon } }: Placed, nearLon = map.getCenter().lng): L.LatLng =>
+    L.latLng(lat, nearestLongitude(lon, nearLon));
+
+  /** Keeps things clear of the panel, which covers the map's left side on a wide screen. */
+  function padding(): { paddingTopLeft: L.PointTuple; paddingBottomRight: L.PointTuple } {
+    const covered = parseFloat(getComputedStyle(element).scrollPaddingLeft) || 0;
+    return { paddingTopLeft: [covered + MARGIN_PX, MARGIN_PX], paddingBottomRight: [MARGIN_PX + LABEL_PX, MARGIN_PX] };
+  }
+
+  function frame(trackers: Placed[], maxZoom: number): void {
+    if (trackers.length === 0) return;
+    const bounds = L.latLngBounds(trackers.map((tracker) => placeOf(tracker, trackers[0].position.lon)));
+    map.fitBounds(bounds, { ...padding(), maxZoom, animate: false });
+    framed = true;
+  }
+
+  function draw(): void {
+    markers.draw(placed, alarms, selected?.id);
+    // From the newest point back, so that the line ends at the marker and takes the short way across longitude 180.
+    let lon = map.getCenter().lng;
+    const path = track.toReversed().map((point) => L.latLng(point.lat, lon = nearestLongitude(point.lon, lon)));
+    for (const line of lines) line.setLatLngs(path);
+  }
+
+  map.on("moveend", draw);
+  const ageing = setInterval(draw, AGEING_MS);
+  const resizing = new ResizeObserver(() => map.invalidateSize());
+  resizing.observe(element);
+
+  return {
+    show(trackers, newAlarms, selectedId) {
+      const before = selected;
+      placed = trackers.filter((tracker): tracker is Placed => tracker.position !== null);
+      selected = placed.find(({ id }) => id === selectedId);
+      const newPanics = placed.filter(({ id }) =>
+        newAlarms.get(id)?.state === "open" && alarms.get(id)?.state !== "open"
+      );
+      alarms = newAlarms;
+
+      if (selected && selected.id !== before?.id) frame([selected], Math.max(map.getZoom(), STREET_ZOOM));
+      else if (!framed) frame(placed, STREET_ZOOM);
+      else if (!selected && newPanics.length > 0) map.panInside(placeOf(newPanics[0]), padding());
+      // Follow the selected tracker, unless the viewer has looked away from it.
+      else if (selected && before && selected.position.time !== before.position.time) {
+        if (map.getBounds().contains(placeOf(before))) map.panInside(placeOf(selected), padding());
+      }
+      draw();
+    },
+    drawTrack(points) {
+      track = points;
+      draw();
+    },
+    fitAll: () => frame(placed, STREET_ZOOM),
+    repaint: () => void base.redraw(),
+    remove() {
+      clearInterval(ageing);
+      resizing.disconnect();
+      map.remove();
+    },
+  };
+}

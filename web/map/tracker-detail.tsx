@@ -1,0 +1,128 @@
+import L from "leaflet";
+import { ArrowLeft, CircleAlert, Info, Pencil } from "lucide-preact";
+import type { VNode } from "preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { call, type Incident, type Tracker } from "../api.ts";
+import { IconButton } from "../components/buttons.tsx";
+import { FormDialog } from "../components/dialog.tsx";
+import { CodecSelect, Input, type Values } from "../components/form.tsx";
+import { deliverySummary, IncidentActions, IncidentPill } from "../components/incident-card.tsx";
+import { Age, BatteryGauge, Fact, SignalBars } from "../components/readouts.tsx";
+import { coordinates, count, distance } from "../format.ts";
+import { alarms } from "../live.ts";
+import type { Track } from "./track.ts";
+
+export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Track }): VNode {
+  const { position, signal, batteryPercent: percent, batteryVolts: volts } = tracker;
+  const [editing, setEditing] = useState(false);
+  const alarm = alarms.value.get(tracker.id);
+  // The link that was followed to get here is gone, and the keyboard's place with it.
+  const heading = useRef<HTMLHeadingElement>(null);
+  useEffect(() => heading.current?.focus(), []);
+
+  return (
+    <>
+      <header class="detail-head">
+        <a class="icon-button" href="/" aria-label="All trackers" title="All trackers">
+          <ArrowLeft />
+        </a>
+        <div class="card-title">
+          <h2 ref={heading} tabIndex={-1}>{tracker.name}</h2>
+          <p>{[tracker.deviceId, tracker.devEui].filter(Boolean).join(" · ")}</p>
+        </div>
+        <IconButton icon={Pencil} label="Edit tracker" onClick={() => setEditing(true)} />
+      </header>
+      <div class="panel-scroll" tabIndex={0} role="group" aria-label="Details">
+        {alarm && <Alarm incident={alarm} />}
+        <LatestUplink tracker={tracker} />
+        <dl class="facts">
+          <Fact label="Last fix">
+            {position ? <Age time={position.time} /> : "None yet"}
+            {position && (
+              <small>
+                <a href={mapLink(position)} target="_blank" rel="noreferrer" title="Open in OpenStreetMap">
+                  {coordinates(position)}
+                </a>
+              </small>
+            )}
+          </Fact>
+          <Fact label="Last heard">
+            {tracker.lastSeenAt ? <Age time={tracker.lastSeenAt} /> : "Never"}
+            {signal && <small>by {count(signal.gateways, "gateway")}</small>}
+          </Fact>
+          <Fact label="Battery">
+            <BatteryGauge percent={percent} /> {percent === null ? "Unknown" : `${Math.round(percent)}%`}
+            {volts !== null && <small>{volts.toFixed(2)} V</small>}
+          </Fact>
+          <Fact label="Signal">
+            <SignalBars signal={signal} /> {signal ? `${signal.rssi} dBm` : "Unknown"}
+            {signal && signal.snr !== null && <small>SNR {signal.snr} dB</small>}
+          </Fact>
+          <Fact label="Today’s track">
+            <TrackSummary {...track} />
+          </Fact>
+        </dl>
+      </div>
+      {editing && <TrackerForm tracker={tracker} onClose={() => setEditing(false)} />}
+    </>
+  );
+}
+
+function mapLink({ lat, lon }: { lat: number; lon: number }): string {
+  return `https://www.openstreetmap.org/?mlat=${lat}&mlon=${lon}&zoom=17`;
+}
+
+function Alarm({ incident }: { incident: Incident }): VNode {
+  return (
+    <div class={`detail-alarm ${incident.state}`}>
+      <p>
+        <IncidentPill state={incident.state} /> Pressed <Age time={incident.pressedAt} />
+      </p>
+      <a href={`/incidents/${incident.id}`}>{deliverySummary(incident)}</a>
+      <div class="card-actions">
+        <IncidentActions incident={incident} />
+      </div>
+    </div>
+  );
+}
+
+function LatestUplink({ tracker: { lastOutcome, lastProblem, position } }: { tracker: Tracker }): VNode | null {
+  if (lastOutcome === "undecodable") {
+    return (
+      <p class="note warning">
+        <CircleAlert />The last uplink could not be decoded, so a press could be missed. {lastProblem}
+      </p>
+    );
+  }
+  if (lastOutcome !== "no-fix") return null;
+  return (
+    <p class="note">
+      <Info />Heard, no fix. {position ? "The marker shows the last known position." : "It may be indoors."}
+    </p>
+  );
+}
+
+function TrackSummary({ points, error }: Track): VNode {
+  if (!points) return <span>{error ? "Could not load" : "Loading…"}</span>;
+  if (points.length === 0) return <span>No fixes today</span>;
+  const places = points.map(({ lat, lon }) => L.latLng(lat, lon));
+  const metres = places.slice(1).reduce((sum, place, index) => sum + place.distanceTo(places[index]), 0);
+  return (
+    <>
+      {distance(metres)}
+      <small>{count(points.length, "fix", "fixes")}</small>
+    </>
+  );
+}
+
+function TrackerForm({ tracker, onClose }: { tracker: Tracker; onClose(): void }): VNode {
+  // An unchanged codec is left out, so that the tracker goes on following its network's default.
+  const save = ({ name, codec }: Values): Promise<void> =>
+    call("PATCH", `/trackers/${tracker.id}`, { name, codec: codec === tracker.codec ? undefined : codec });
+  return (
+    <FormDialog title="Edit tracker" submitLabel="Save" onSubmit={save} onClose={onClose}>
+      <Input name="name" label="Name" initial={tracker.name} hint="Contacts see this name in a panic." required />
+      <CodecSelect name="codec" label="Payload format" initial={tracker.codec} />
+    </FormDialog>
+  );
+}

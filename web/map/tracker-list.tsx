@@ -1,0 +1,116 @@
+import { Check, Search, SearchX } from "lucide-preact";
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Tracker } from "../api.ts";
+import { IncidentPill } from "../components/incident-card.tsx";
+import { Age, BatteryGauge, SignalBars } from "../components/readouts.tsx";
+import { Empty, Skeleton } from "../components/states.tsx";
+import { byName, count } from "../format.ts";
+import { alarms, networks, reach, trackers } from "../live.ts";
+import { markerState } from "./markers.ts";
+
+const STEP = 100;
+
+export function TrackerList({ search, onSearch }: { search: string; onSearch(text: string): void }): VNode {
+  const [limit, setLimit] = useState(STEP);
+  if (!trackers.value) return <Skeleton />;
+  if (trackers.value.size === 0) return <FirstSteps />;
+
+  const wanted = fold(search.trim());
+  const urgency = ({ id }: Tracker): number => ["acknowledged", "open"].indexOf(alarms.value.get(id)?.state ?? "");
+  const matches = [...trackers.value.values()]
+    .filter(({ name, deviceId, devEui }) => !wanted || fold(`${name} ${deviceId} ${devEui ?? ""}`).includes(wanted))
+    .sort((a, b) => urgency(b) - urgency(a) || byName(a, b));
+  return (
+    <>
+      <div class="search">
+        <Search />
+        <input
+          type="search"
+          aria-label="Search trackers"
+          placeholder={`Search ${count(trackers.value.size, "tracker")}`}
+          value={search}
+          onInput={(event) => onSearch(event.currentTarget.value)}
+        />
+      </div>
+      <div class="panel-scroll">
+        {matches.length === 0
+          ? <Empty icon={SearchX} title="No match">Try part of a name, a device ID or a DevEUI.</Empty>
+          : (
+            <ul class="trackers">
+              {matches.slice(0, limit).map((tracker) => <Row key={tracker.id} tracker={tracker} />)}
+            </ul>
+          )}
+        {matches.length > limit && (
+          <button type="button" class="button more" onClick={() => setLimit(limit + STEP)}>Show more</button>
+        )}
+      </div>
+    </>
+  );
+}
+
+/** Without case or accents, so that "hame" finds "Häme". */
+function fold(text: string): string {
+  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+}
+
+function Row({ tracker }: { tracker: Tracker }): VNode {
+  const { id, name, position, lastOutcome } = tracker;
+  const alarm = alarms.value.get(id);
+  const trouble = lastOutcome === "undecodable" ? "Cannot decode" : lastOutcome === "no-fix" ? "Heard, no fix" : null;
+  return (
+    <li>
+      <a href={`/trackers/${id}`}>
+        <span class={`dot ${markerState(tracker, alarm)}`} />
+        <span class="row-text">
+          <strong>{name} {alarm && <IncidentPill state={alarm.state} />}</strong>
+          <small>
+            {trouble}
+            {position && (
+              <>
+                {trouble ? " · last fix " : "Fix "}
+                <Age time={position.time} />
+              </>
+            )}
+          </small>
+        </span>
+        <SignalBars signal={tracker.signal} />
+        <BatteryGauge percent={tracker.batteryPercent} />
+      </a>
+    </li>
+  );
+}
+
+function FirstSteps(): VNode {
+  const steps = [
+    {
+      done: networks.value?.some(({ status }) => status === "connected" || status === "webhook"),
+      title: <a href="/networks">Connect your TTN application</a>,
+      text: "It takes the cluster, the application ID and an API key.",
+    },
+    {
+      done: Boolean(reach.value?.reachableContacts),
+      title: <a href="/contacts">Choose who is told</a>,
+      text: "Contacts get an SMS and an email when a button is pressed.",
+    },
+    { done: false, title: "Switch a tracker on", text: "It appears here with its first uplink." },
+  ];
+  return (
+    <div class="panel-scroll first-steps">
+      <h2>No trackers yet</h2>
+      <ol>
+        {steps.map(({ done, title, text }, index) => (
+          <li key={index}>
+            <span class={`badge-icon ${done ? "good" : "neutral"}`}>
+              {done ? <Check role="img" aria-label="Done" /> : index + 1}
+            </span>
+            <div class="row-text">
+              <strong>{title}</strong>
+              <small>{text}</small>
+            </div>
+          </li>
+        ))}
+      </ol>
+    </div>
+  );
+}

@@ -1,0 +1,66 @@
+import { ChevronDown, ChevronUp, Maximize, SearchX } from "lucide-preact";
+import type { VNode } from "preact";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import type { Session } from "../api.ts";
+import { IconButton } from "../components/buttons.tsx";
+import { Empty } from "../components/states.tsx";
+import { useTitle } from "../hooks.ts";
+import { alarms, trackers } from "../live.ts";
+import { createFleetMap, type FleetMap } from "../map/fleet-map.ts";
+import { useTodaysTrack } from "../map/track.ts";
+import { TrackerDetail } from "../map/tracker-detail.tsx";
+import { TrackerList } from "../map/tracker-list.tsx";
+import { navigate } from "../router.ts";
+import { theme } from "../theme.ts";
+
+export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; selectedId?: string }): VNode {
+  const canvas = useRef<HTMLDivElement>(null);
+  const [map, setMap] = useState<FleetMap>();
+  const [search, setSearch] = useState("");
+  const [expanded, setExpanded] = useState(false);
+  const all = trackers.value;
+  const selected = selectedId ? all?.get(selectedId) : undefined;
+  const track = useTodaysTrack(selected);
+  useTitle(selected?.name ?? "Map");
+
+  useLayoutEffect(() => {
+    const map = createFleetMap(canvas.current!, tiles, (id) => navigate(`/trackers/${id}`));
+    setMap(map);
+    return map.remove;
+  }, []);
+  useEffect(() => map?.repaint(), [theme.value]);
+  useEffect(() => map?.show([...all?.values() ?? []], alarms.value, selectedId), [map, all, alarms.value, selectedId]);
+  useEffect(() => map?.drawTrack(track.points ?? []), [map, track.points]);
+  useEffect(() => setExpanded(false), [selectedId]);
+
+  return (
+    <div class={`map-page ${expanded ? "expanded" : ""}`}>
+      <h1 class="visually-hidden">Map</h1>
+      <section class="panel" aria-label="Trackers">
+        <button
+          type="button"
+          class="panel-handle"
+          aria-label={expanded ? "Show more of the map" : "Show more of the list"}
+          onClick={() => setExpanded(!expanded)}
+        >
+          {expanded ? <ChevronDown /> : <ChevronUp />}
+        </button>
+        {selected
+          ? <TrackerDetail key={selected.id} tracker={selected} track={track} />
+          : selectedId && all
+          ? (
+            <Empty icon={SearchX} title="No such tracker" action={<a class="button" href="/">All trackers</a>}>
+              It is not in this fleet.
+            </Empty>
+          )
+          : <TrackerList search={search} onSearch={setSearch} />}
+      </section>
+      <div class="map-area">
+        <div class="map" ref={canvas} role="application" aria-label="Map. Arrow keys pan; plus and minus zoom." />
+        <div class="map-tools">
+          <IconButton icon={Maximize} label="Show all trackers" onClick={() => map?.fitAll()} />
+        </div>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,24 @@
+import { effect, type Signal, signal } from "@preact/signals";
+
+type Theme = "light" | "dark";
+
+const KEY = "theme";
+const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+const systemTheme = (): Theme => prefersDark.matches ? "dark" : "light";
+const currentTheme = (): Theme => localStorage.getItem(KEY) as Theme | null ?? systemTheme();
+
+export const theme: Signal<Theme> = signal(currentTheme());
+
+/** Choosing what the system has anyway goes back to following the system. */
+export function toggleTheme(): void {
+  theme.value = theme.value === "dark" ? "light" : "dark";
+  if (theme.value === systemTheme()) localStorage.removeItem(KEY);
+  else localStorage.setItem(KEY, theme.value);
+}
+
+export function startTheme(): void {
+  prefersDark.addEventListener("change", () => theme.value = currentTheme());
+  effect(() => {
+    document.documentElement.dataset.theme = theme.value;
+  });
+}

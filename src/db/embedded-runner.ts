@@ -29,10 +29,12 @@ export async function createRunner(build: PostgresPackage, cluster: string): Pro
     );
   }
   const programs = await install(build, hidden ? SHARED_PROGRAMS : join(dirname(cluster), "programs"));
+  const folder = hidden ? "/proc/self/cwd" : cluster;
 
   return async (program, args) => {
     const command = new Deno.Command(join(programs, "bin", program), {
-      args: ["-D", hidden ? "/proc/self/cwd" : cluster, ...args],
+      args: ["-D", folder, ...args],
+      cwd: folder,
       ...owner,
       // Our settings hold secrets that the database has no use for.
       clearEnv: Deno.build.os !== "windows",
@@ -41,14 +43,13 @@ export async function createRunner(build: PostgresPackage, cluster: string): Pro
       stdout: "piped",
       stderr: "piped",
     });
-    const { success, stdout, stderr } = await spawnIn(cluster, command).output();
+    const { success, stdout, stderr } = await (hidden ? spawnFrom(cluster, command) : command.spawn()).output();
     return { success, output: new TextDecoder().decode(stderr.length > 0 ? stderr : stdout).trim() };
   };
 }
 
-/** The `cwd` option would enter the folder only after giving up root. */
-function spawnIn(folder: string, command: Deno.Command): Deno.ChildProcess {
-  if (Deno.uid() !== 0) return command.spawn();
+/** Enters the folder as root, since a command's `cwd` is entered only after giving up root. */
+function spawnFrom(folder: string, command: Deno.Command): Deno.ChildProcess {
   const before = Deno.cwd();
   Deno.chdir(folder);
   try {

@@ -11,6 +11,7 @@ export interface EmbeddedPostgres extends AsyncDisposable {
 }
 
 const USER = "fobwatch";
+const LOG_FILE = "postgres.log";
 const START_ATTEMPTS = 5;
 const SETTINGS = [
   "listen_addresses=127.0.0.1",
@@ -93,13 +94,12 @@ async function start(run: Runner, cluster: string): Promise<number> {
   for (let attempt = 1;; attempt++) {
     const port = freePort();
     const options = [`-p ${port}`, ...SETTINGS.map((setting) => `-c ${setting}`)].join(" ");
-    const logFile = join(cluster, "postgres.log");
     // The long time limit is for crash recovery on slow storage.
-    const args = ["start", "--wait", "--timeout=600", "-o", options, "-l", Deno.uid() === 0 ? "postgres.log" : logFile];
+    const args = ["start", "--wait", "--timeout=600", "-o", options, "-l", LOG_FILE];
     const { success, output } = await run("pg_ctl", args);
     if (success) return port;
     if (attempt === START_ATTEMPTS) {
-      const log = await Deno.readTextFile(logFile).catch(() => "");
+      const log = await Deno.readTextFile(join(cluster, LOG_FILE)).catch(() => "");
       throw failure("start", log.match(/(?<=(FATAL|PANIC): +)\S.*/g)?.at(-1) ?? output.split("\n")[0]);
     }
     await sleep(200 * attempt);

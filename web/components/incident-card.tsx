@@ -37,7 +37,7 @@ export function IncidentActions({ incident: { id, state } }: { incident: Inciden
 }
 
 export function IncidentCard({ incident }: { incident: Incident }): VNode {
-  const { position, messages, state } = incident;
+  const { position, messages, state, frameCount } = incident;
   const flagStayedOn = incident.resolvedAt !== null && incident.lastFrameAt > incident.resolvedAt;
   return (
     <article class={`card incident ${state}`}>
@@ -50,7 +50,7 @@ export function IncidentCard({ incident }: { incident: Incident }): VNode {
             {incident.trackerName} <IncidentPill state={state} />
           </h2>
           <p>
-            Pressed <Age time={incident.pressedAt} /> · heard {count(incident.frameCount, "time")}
+            Pressed <Age time={incident.pressedAt} /> · heard {frameCount === 1 ? "once" : `${frameCount} times`}
           </p>
         </div>
         <div class="card-actions">

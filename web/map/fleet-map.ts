@@ -13,6 +13,8 @@ export interface FleetMap {
   remove(): void;
 }
 
+type Place = Pick<TrackPoint, "lat" | "lon">;
+
 const STREET_ZOOM = 15;
 const MARGIN_PX = 40;
 /** Room for the name beside a marker. */
@@ -44,8 +46,9 @@ export function createFleetMap(
   let track: TrackPoint[] = [];
   let framed = false;
 
-  const placeOf = ({ position: { lat, lon } }: Placed, nearLon = map.getCenter().lng): L.LatLng =>
+  const onMap = ({ lat, lon }: Place, nearLon = map.getCenter().lng): L.LatLng =>
     L.latLng(lat, nearestLongitude(lon, nearLon));
+  const fitAll = (): void => frame(placed.map((tracker) => tracker.position));
 
   /** Keeps things clear of the panel, which covers the map's left side on a wide screen. */
   function padding(): { paddingTopLeft: L.PointTuple; paddingBottomRight: L.PointTuple } {
@@ -53,9 +56,9 @@ export function createFleetMap(
     return { paddingTopLeft: [covered + MARGIN_PX, MARGIN_PX], paddingBottomRight: [MARGIN_PX + LABEL_PX, MARGIN_PX] };
   }
 
-  function frame(trackers: Placed[], maxZoom: number): void {
-    if (trackers.length === 0) return;
-    const bounds = L.latLngBounds(trackers.map((tracker) => placeOf(tracker, trackers[0].position.lon)));
+  function frame(places: Place[], maxZoom = STREET_ZOOM): void {
+    if (places.length === 0) return;
+    const bounds = L.latLngBounds(places.map((place) => onMap(place, places[0].lon)));
     map.fitBounds(bounds, { ...padding(), maxZoom, animate: false });
     framed = true;
   }
@@ -83,20 +86,22 @@ export function createFleetMap(
       );
       alarms = newAlarms;
 
-      if (selected && selected.id !== before?.id) frame([selected], Math.max(map.getZoom(), STREET_ZOOM));
-      else if (!framed) frame(placed, STREET_ZOOM);
-      else if (!selected && newPanics.length > 0) map.panInside(placeOf(newPanics[0]), padding());
+      if (selected && selected.id !== before?.id) frame([selected.position], Math.max(map.getZoom(), STREET_ZOOM));
+      else if (!framed) fitAll();
+      else if (!selected && newPanics.length > 0) map.panInside(onMap(newPanics[0].position), padding());
       // Follow the selected tracker, unless the viewer has looked away from it.
       else if (selected && before && selected.position.time !== before.position.time) {
-        if (map.getBounds().contains(placeOf(before))) map.panInside(placeOf(selected), padding());
+        if (map.getBounds().contains(onMap(before.position))) map.panInside(onMap(selected.position), padding());
       }
       draw();
     },
     drawTrack(points) {
+      // A track is shown whole when it first arrives, except in an incident, when only the latest place matters.
+      if (track.length === 0 && points.length > 1 && selected && !alarms.has(selected.id)) frame(points, map.getZoom());
       track = points;
       draw();
     },
-    fitAll: () => frame(placed, STREET_ZOOM),
+    fitAll,
     repaint: () => void base.redraw(),
     remove() {
       clearInterval(ageing);

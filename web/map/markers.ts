@@ -9,7 +9,8 @@ export type Placed = Tracker & { position: NonNullable<Tracker["position"]> };
 const STALE_MS = 60 * 60_000;
 /** Up to this many trackers each get a marker, however close together they are. */
 const CLUSTER_ABOVE = 150;
-const LABEL_UP_TO = 40;
+/** A label's size, near enough, and its distance from the middle of its marker. */
+const LABEL_PX = { perLetter: 7, padding: 14, most: 180, height: 22, offset: 16 };
 
 /** The class that colours a tracker's dot, on the map and in the list. */
 export function markerState({ position }: Tracker, alarm: Incident | undefined): string {
@@ -29,10 +30,12 @@ export class Markers {
   }
 
   draw(trackers: Placed[], alarms: Map<string, Incident>, selectedId: string | undefined): void {
-    const pinned = ({ id }: Placed): boolean => trackers.length <= CLUSTER_ABOVE || alarms.has(id) || id === selectedId;
+    const important = ({ id }: Placed): boolean => alarms.has(id) || id === selectedId;
+    const pinned = (tracker: Placed): boolean => trackers.length <= CLUSTER_ABOVE || important(tracker);
     const { singles, clusters } = this.#cluster(trackers.filter((tracker) => !pinned(tracker)));
     const alone = [...trackers.filter(pinned), ...singles];
     const unused = new Set(this.#shown.keys());
+    const labelled = this.#withRoomForLabel(alone, important);
 
     for (const tracker of alone) {
       const { id, name, position } = tracker;
@@ -40,13 +43,8 @@ export class Markers {
       const state = markerState(tracker, alarms.get(id));
       const marker = this.#place(id, position.lat, position.lon, () => this.#onSelect(id));
       marker.setZIndexOffset(alarms.has(id) ? 2000 : selected ? 1000 : 0);
-      const labelled = alone.length <= LABEL_UP_TO || selected || alarms.has(id);
-      fill(
-        marker,
-        `pin ${state}${selected ? " selected" : ""}`,
-        labelled ? name : "",
-        state === "panic" ? `${name}, panic` : name,
-      );
+      const text = labelled.has(tracker) ? name : "";
+      fill(marker, `pin ${state}${selected ? " selected" : ""}`, text, state === "panic" ? `${name}, panic` : name);
       unused.delete(id);
     }
     for (const { lat, lon, size } of clusters) {
@@ -59,6 +57,23 @@ export class Markers {
       this.#shown.get(key)!.remove();
       this.#shown.delete(key);
     }
+  }
+
+  /** The important trackers, and the others whose name would cover no marker and no other name. */
+  #withRoomForLabel(trackers: Placed[], important: (tracker: Placed) => boolean): Set<Placed> {
+    const boxes = trackers.map((tracker) => {
+      const { x, y } = this.#map.project([tracker.position.lat, tracker.position.lon]);
+      const { perLetter, padding, most, height, offset } = LABEL_PX;
+      const width = Math.min(most, padding + perLetter * tracker.name.length);
+      const label = L.bounds([x + offset, y - height / 2], [x + offset + width, y + height / 2]);
+      return { tracker, label, pin: L.bounds([x - 6, y - 6], [x + 6, y + 6]) };
+    });
+    const chosen = boxes.filter(({ tracker }) => important(tracker));
+    for (const box of boxes) {
+      const covers = (other: L.Bounds): boolean => box.label.overlaps(other);
+      if (!boxes.some(({ pin }) => covers(pin)) && !chosen.some(({ label }) => covers(label))) chosen.push(box);
+    }
+    return new Set(chosen.map(({ tracker }) => tracker));
   }
 
   #cluster(trackers: Placed[]): { singles: Placed[]; clusters: { lat: number; lon: number; size: number }[] } {

@@ -10,7 +10,7 @@ import { revisions, unresolved } from "../live.ts";
 
 const STEP = 20;
 const MOST = 1000;
-const LEAD = "Accepted means that the provider took the message. It does not prove that anyone has read it.";
+const LEAD = "“Accepted” means that the provider took a message, not that anyone has read it.";
 
 export function IncidentsPage(): VNode {
   const [limit, setLimit] = useState(STEP);

@@ -1,0 +1,70 @@
+import assert from "node:assert/strict";
+import { startFobwatch } from "../support/fobwatch.ts";
+import { minutesAgo, SQUARE, STATION, uplink } from "../support/uplinks.ts";
+
+const press = (pressNumber: number, minutes: number) => ({ panic: true, pressNumber, at: minutesAgo(minutes) });
+const flag = (panic: boolean | undefined, minutes: number) => ({
+  fPort: 2,
+  hex: "00",
+  decoded: { panic },
+  at: minutesAgo(minutes),
+});
+
+const CASES: [name: string, frames: object[], framesPerIncident: number[]][] = [
+  ["repeats of one press are one incident", [press(3, 9), press(3, 8), press(3, 7)], [3]],
+  ["a flag that stays on is one incident", [press(3, 150), press(3, 100), press(3, 50), press(3, 1)], [4]],
+  ["a new press number is a new incident", [press(15, 9), press(15, 8), press(0, 7)], [2, 1]],
+  ["a number that comes round again is a new press", [press(3, 9), press(4, 8), press(3, 7)], [1, 1, 1]],
+  ["the same number after a long silence is a new press", [press(1, 200), press(1, 1)], [1, 1]],
+  ["a first frame that arrives after its repeat joins it", [press(3, 8), press(3, 9)], [2]],
+  ["a repeat that arrives after the next press joins its own", [press(3, 9), press(4, 5), press(3, 8)], [2, 1]],
+  ["a press that arrives behind a newer one still counts", [press(4, 5), press(3, 9)], [1, 1]],
+  ["without numbers, a repeated flag is one incident", [flag(true, 9), flag(undefined, 8), flag(true, 7)], [2]],
+  ["without numbers, the flag after a clear one is a new press", [flag(true, 9), flag(false, 8), flag(true, 7)], [
+    1,
+    1,
+  ]],
+  ["without numbers, the flag after ten minutes is a new press", [flag(true, 20), flag(true, 9)], [1, 1]],
+];
+
+for (const [name, frames, expected] of CASES) {
+  Deno.test(name, async () => {
+    await using fobwatch = await startFobwatch();
+    for (const frame of frames) await fobwatch.deliver(uplink({ ...frame, deviceId: "one-by-one" }));
+    await fobwatch.deliver(...frames.map((frame) => uplink({ ...frame, deviceId: "at-once" })));
+    for (const deviceId of ["one-by-one", "at-once"]) {
+      const incidents = await fobwatch.api.list(`/incidents?trackerId=${(await fobwatch.tracker(deviceId)).id}`);
+      const oldestFirst = incidents.sort((a, b) => a.pressedAt.localeCompare(b.pressedAt));
+      assert.deepEqual(oldestFirst.map((incident) => incident.frameCount), expected, deviceId);
+    }
+  });
+}
+
+Deno.test("an incident takes the newest fix of its frames", async () => {
+  await using fobwatch = await startFobwatch();
+  const position = async () => (await fobwatch.api.list("/incidents"))[0].position;
+  await fobwatch.deliver(uplink(press(1, 9)));
+  assert.equal(await position(), null);
+  await fobwatch.deliver(uplink({ ...press(1, 5), ...SQUARE }));
+  await fobwatch.deliver(uplink({ ...press(1, 7), ...STATION }));
+  assert.deepEqual(await position(), { ...SQUARE, time: minutesAgo(5).toISOString() });
+});
+
+Deno.test("an incident is acknowledged, then resolved, and never goes back", async () => {
+  await using fobwatch = await startFobwatch();
+  const { api } = fobwatch;
+  await fobwatch.deliver(uplink(press(1, 3)));
+  const [{ id, kind, state, trackerId }] = await api.list("/incidents");
+  assert.deepEqual([kind, state, trackerId], ["panic", "open", (await fobwatch.tracker()).id]);
+
+  const acknowledged = await api.post(`/incidents/${id}/acknowledge`);
+  assert.deepEqual([acknowledged.state, acknowledged.acknowledgedBy], ["acknowledged", "admin@example.org"]);
+  assert.deepEqual(await api.post(`/incidents/${id}/acknowledge`), acknowledged);
+  assert.equal((await api.post(`/incidents/${id}/resolve`)).state, "resolved");
+  assert.equal((await api.post(`/incidents/${id}/acknowledge`)).state, "resolved");
+
+  await fobwatch.deliver(uplink(press(1, 2)));
+  assert.deepEqual(await api.list("/incidents?state=unresolved"), []);
+  await fobwatch.deliver(uplink(press(2, 1)));
+  assert.deepEqual((await api.list("/incidents")).map((incident) => incident.state), ["open", "resolved"]);
+});

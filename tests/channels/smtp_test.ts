@@ -1,0 +1,77 @@
+import assert from "node:assert/strict";
+import { smtpEmail } from "../../src/channels/smtp.ts";
+import { startMailServer } from "../../src/demo/smtp.ts";
+import { makeCertificate } from "../support/certificate.ts";
+
+const MESSAGE = { id: "42", address: "desk@example.org", subject: "PANIC: Häme", body: "<b>Häme</b>\n.\nend" };
+const send = (settings, changes = {}, signal = new AbortController().signal) =>
+  smtpEmail(settings)({ ...MESSAGE, ...changes }, signal);
+const reply = (responseCode: number) => (_subject, _session, done) =>
+  done(Object.assign(new Error("Not now"), { responseCode }));
+
+Deno.test("an email arrives whole, with the same id on every attempt", async () => {
+  await using server = await startMailServer();
+  assert.match((await send(server.settings)).answer, /^250 /);
+  await send(server.settings);
+  const expected = [MESSAGE.address, MESSAGE.subject, MESSAGE.body, "<42@example.org>"];
+  assert.deepEqual(server.received.map((mail) => [mail.to, mail.subject, mail.body, mail.messageId]), [
+    expected,
+    expected,
+  ]);
+});
+
+Deno.test("a line break in a subject adds no header", async () => {
+  await using server = await startMailServer();
+  await send(server.settings, { subject: "Hi\r\nBcc: other@example.org" });
+  assert.deepEqual(server.received.map(({ to, subject }) => [to, subject]), [[
+    MESSAGE.address,
+    "Hi Bcc: other@example.org",
+  ]]);
+});
+
+for (const [name, secure] of [["TLS", true], ["STARTTLS", false]] as const) {
+  Deno.test(`it logs in over ${name}, and only to a server that it trusts`, async () => {
+    const { ca, ...certificate } = await makeCertificate();
+    const logins: unknown[] = [];
+    await using server = await startMailServer({
+      ...certificate,
+      secure,
+      disabledCommands: [],
+      authOptional: false,
+      onAuth({ username, password }, session, done) {
+        logins.push([username, password, session.secure]);
+        done(null, { user: username });
+      },
+    });
+    const url = server.settings.url.replace("//", "//me%40example.org:p%2Fss@");
+    await assert.rejects(send({ ...server.settings, url }), /certificate|issuer/i);
+    await send({ ...server.settings, url: `${url}?tls.ca=${encodeURIComponent(ca)}` });
+    assert.deepEqual([logins, server.received.length], [[["me@example.org", "p/ss", true]], 1]);
+  });
+}
+
+const REPLIES: [name: string, options: object, outcome: string][] = [
+  ["greylisting", { onRcptTo: reply(451) }, "retry"],
+  ["an unknown mailbox", { onRcptTo: reply(550) }, "refused"],
+  ["a demand to log in", { onRcptTo: reply(530) }, "retry"],
+  ["a sender that is not allowed", { onMailFrom: reply(553) }, "retry"],
+];
+for (const [name, options, outcome] of REPLIES) {
+  Deno.test(`${name} means ${outcome}`, async () => {
+    await using server = await startMailServer(options);
+    const delivery = await send(server.settings);
+    assert.equal(delivery.outcome, outcome);
+    assert.match(delivery.answer, /^\d{3} Not now/);
+  });
+}
+
+Deno.test("a server that hangs is left when the deadline comes", async () => {
+  const deadline = new AbortController();
+  const closed = Promise.withResolvers<void>();
+  await using server = await startMailServer({
+    onMailFrom: () => deadline.abort(new Error("Too slow")),
+    onClose: () => closed.resolve(),
+  });
+  await assert.rejects(send(server.settings, {}, deadline.signal), /Too slow/);
+  await closed.promise;
+});

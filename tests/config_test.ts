@@ -1,0 +1,55 @@
+import assert from "node:assert/strict";
+import { parseConfig, unknownSettings } from "../src/config.ts";
+
+const parse = (settings: Record<string, string>) =>
+  parseConfig(Object.fromEntries(Object.entries(settings).map(([name, value]) => [`FOBWATCH_${name}`, value])));
+
+Deno.test("with no settings, or empty ones, it listens on loopback and uses OpenStreetMap", () => {
+  const { host, port, tiles, smtp, twilio, databaseUrl } = parse({ PORT: "", SMTP_URL: " " });
+  assert.deepEqual([host, port, smtp, twilio, databaseUrl], ["127.0.0.1", 8080, undefined, undefined, undefined]);
+  assert.equal(tiles.url, "https://tile.openstreetmap.org/{z}/{x}/{y}.png");
+});
+
+Deno.test("settings are tidied", () => {
+  const config = parse({
+    PUBLIC_URL: "https://fob.example.org/",
+    TILE_URL: "none",
+    ADMIN_EMAIL: "Me@Example.org",
+    ADMIN_PASSWORD: "long enough",
+  });
+  assert.deepEqual([config.publicUrl, config.tiles, config.admin.email], [
+    "https://fob.example.org",
+    null,
+    "me@example.org",
+  ]);
+});
+
+const BAD = {
+  PORT: "70000",
+  PUBLIC_URL: "fob.example.org",
+  DATABASE_URL: "mysql://me:hunter2@host/db",
+  SECRET_KEY: "hunter2",
+  ADMIN_PASSWORD: "hunter2",
+  SMTP_URL: "mail.example.org:hunter2",
+  MAIL_FROM: "Fobwatch",
+  TWILIO_API_URL: "ftp://example.org",
+  TILE_URL: "https://tiles.example.org/map.png",
+};
+for (const [name, value] of Object.entries(BAD)) {
+  Deno.test(`a bad ${name} is named, with what to set, and its value is not repeated`, () => {
+    assert.throws(() => parse({ [name]: value }), ({ message }) => {
+      assert.match(message, new RegExp(`^FOBWATCH_${name} is not valid: set it to (?!undefined).+\\.$`));
+      return !message.includes("hunter2");
+    });
+  });
+}
+
+Deno.test("half a provider is refused", () => {
+  assert.throws(() => parse({ TWILIO_ACCOUNT_SID: "AC1", TWILIO_FROM: "+1" }), /needs FOBWATCH_TWILIO_AUTH_TOKEN too/);
+  assert.throws(() => parse({ SMTP_URL: "smtp://localhost" }), /needs FOBWATCH_MAIL_FROM too/);
+});
+
+Deno.test("a misspelt setting is noticed", () => {
+  const env = { FOBWATCH_SMPT_URL: "x", FOBWATCH_PORT: "1", FOBWATCH_TEST_SEED: "1", HOME: "/" };
+  assert.deepEqual(unknownSettings(env), ["FOBWATCH_SMPT_URL"]);
+});

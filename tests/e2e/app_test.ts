@@ -1,0 +1,205 @@
+import assert from "node:assert/strict";
+import axe from "axe-core";
+import type { Page } from "playwright-core";
+import { ADMIN, networkWith } from "../support/api.ts";
+import { DESKTOP, openBrowser, PHONE } from "../support/browser.ts";
+import { eventually } from "../support/eventually.ts";
+import { CONTACT, startFobwatch } from "../support/fobwatch.ts";
+import { SQUARE, STATION, TOWER, uplink } from "../support/uplinks.ts";
+
+const PAGES = ["/", "/incidents", "/contacts", "/networks", "/tokens", "/nowhere"];
+const HOSTILE = `<img src=x onerror="alert(1)">${"W".repeat(60)}`;
+
+async function signIn(page: Page, url: string) {
+  await page.goto(url);
+  await page.getByLabel("Email").fill(ADMIN.email);
+  await page.getByLabel("Password").fill(ADMIN.password);
+  await page.keyboard.press("Enter");
+  await page.getByText("Live", { exact: true }).waitFor();
+}
+
+for (const [size, options] of [["a desktop", DESKTOP], ["a phone", PHONE]] as const) {
+  for (const colorScheme of ["light", "dark"] as const) {
+    Deno.test(`every page fits ${size} in ${colorScheme}, passes axe and shows names as text`, async () => {
+      await using fobwatch = await startFobwatch({ web: true, config: { smtp: undefined } });
+      const { api, url } = fobwatch;
+      await api.post("/contacts", { ...CONTACT, name: HOSTILE });
+      await api.post("/tokens", { name: HOSTILE });
+      await api.patch(`/networks/${fobwatch.network.id}`, { name: HOSTILE });
+      await fobwatch.deliver(uplink({ ...SQUARE, panic: true }), uplink({ deviceId: "odd", hex: "00" }), HOSTILE);
+      const { id } = await api.patch(`/trackers/${(await fobwatch.tracker()).id}`, { name: HOSTILE });
+
+      await using browser = await openBrowser({ ...options, colorScheme, reducedMotion: "reduce" });
+      const { page } = browser;
+      await signIn(page, url);
+      for (const path of [...PAGES, `/trackers/${id}`]) {
+        await page.goto(url + path);
+        await page.getByRole("alert").getByText(`Panic: ${HOSTILE}`).waitFor();
+        await page.locator(".skeleton").waitFor({ state: "detached" });
+        await page.evaluate(axe.source);
+        const found = await page.evaluate(async () => ({
+          violations: (await axe.run()).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+          tooWide: [...document.querySelectorAll("html, main, .header, .panel-scroll")]
+            .filter((element) => element.scrollWidth > element.clientWidth).map((element) =>
+              element.outerHTML.slice(0, 40)
+            ),
+          injected: document.querySelectorAll("img[src=x]").length,
+        }));
+        assert.deepEqual(found, { violations: [], tooWide: [], injected: 0 }, path);
+      }
+      assert.deepEqual(browser.errors, []);
+    });
+  }
+}
+
+Deno.test("every page warns while a press would reach nobody", async () => {
+  await using fobwatch = await startFobwatch({ web: true, config: { smtp: undefined, twilio: undefined } });
+  await fobwatch.api.post("/contacts", CONTACT);
+  await using browser = await openBrowser();
+  await signIn(browser.page, fobwatch.url);
+  for (const path of PAGES) {
+    await browser.page.goto(fobwatch.url + path);
+    const warning = browser.page.getByRole("status").filter({ hasText: "A press would reach nobody." });
+    assert.match(await warning.innerText(), /Neither SMS nor email is set up/);
+  }
+});
+
+Deno.test("a page that lost its connection says so, then catches up with what it missed", async () => {
+  await using fobwatch = await startFobwatch({ web: true });
+  await fobwatch.deliver(uplink(SQUARE));
+  await using browser = await openBrowser();
+  const { page } = browser;
+  await signIn(page, `${fobwatch.url}/trackers/${(await fobwatch.tracker()).id}`);
+
+  await page.route("**/live", (route) => route.abort());
+  await fobwatch.restart();
+  await page.getByText("No connection to the server.").waitFor();
+  await networkWith(fobwatch.api, fobwatch.network.id, "connected");
+  await fobwatch.deliver(uplink({ ...STATION, panic: true }));
+  assert.equal(await page.locator(".banner.panic").count(), 0);
+
+  await page.unroute("**/live");
+  await page.getByText("61.49860, 23.77301").waitFor();
+  await page.locator(".banner.panic").getByText("Nobody was told").waitFor();
+  await page.getByText("No connection to the server.").waitFor({ state: "detached" });
+});
+
+Deno.test("a tracker can be found, opened, renamed and acknowledged by keyboard alone", async () => {
+  await using fobwatch = await startFobwatch({ web: true });
+  await fobwatch.deliver(uplink({ deviceId: "van", ...SQUARE }), uplink({ deviceId: "guard", ...TOWER, panic: true }));
+  await using browser = await openBrowser();
+  const { page } = browser;
+  const { keyboard } = page;
+  async function tabTo(name: string) {
+    for (let presses = 0; presses < 60; presses++) {
+      await keyboard.press("Tab");
+      const focused = await page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.innerText);
+      if (focused.startsWith(name)) return;
+    }
+    assert.fail(`Tab never reached ${name}`);
+  }
+  await signIn(page, fobwatch.url);
+
+  await tabTo("Search trackers");
+  await keyboard.type("VA");
+  await eventually(async () => await page.locator(".trackers li").count() === 1);
+  await tabTo("van");
+  await keyboard.press("Enter");
+  await tabTo("Edit tracker");
+  await keyboard.press("Enter");
+  await page.getByRole("dialog").waitFor();
+  await keyboard.press("ControlOrMeta+A");
+  await keyboard.type("Blue van\n");
+  await page.getByRole("heading", { name: "Blue van" }).waitFor();
+
+  await tabTo("guard, panic");
+  await keyboard.press("Enter");
+  await page.getByRole("heading", { name: "guard" }).waitFor();
+  await tabTo("Acknowledge");
+  await keyboard.press("Enter");
+  await eventually(async () => (await fobwatch.api.list("/incidents"))[0].state === "acknowledged");
+});
+
+Deno.test("without tiles the map still shows land and sea, and tile requests carry only the origin", async () => {
+  const referrers = new Set<string | null>();
+  await using tileServer = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, ({ headers }) => {
+    referrers.add(headers.get("referer"));
+    return new Response(null, { status: 503 });
+  });
+  const tiles = { url: `http://127.0.0.1:${tileServer.addr.port}/{z}/{x}/{y}.png`, attribution: "Test tiles" };
+  await using fobwatch = await startFobwatch({ web: true, config: { tiles } });
+  await using browser = await openBrowser();
+  await signIn(browser.page, `${fobwatch.url}/trackers/1`);
+  const landShare = () =>
+    browser.page.locator("canvas.leaflet-tile").evaluateAll((canvases) => {
+      const alphas = canvases.flatMap((canvas) =>
+        [...canvas.getContext("2d").getImageData(0, 128, 256, 1).data].filter((_, index) => index % 4 === 3)
+      );
+      return alphas.filter(Boolean).length / alphas.length;
+    });
+  await eventually(async () => await landShare() > 0.1 && await landShare() < 0.7 && referrers.size > 0);
+  assert.deepEqual([...referrers], [`${fobwatch.url}/`]);
+});
+
+Deno.test("a large fleet is clustered, but a panic keeps its own marker", async () => {
+  await using fobwatch = await startFobwatch({ web: true });
+  const fleet = Array.from(
+    { length: 400 },
+    (_, n) => ({ deviceId: `fob-${n}`, lat: 61 + n / 4e3, lon: 23 + n % 20 / 100 }),
+  );
+  await fobwatch.deliver(...fleet.map((fix, n) => uplink({ ...fix, panic: n === 210 })));
+  await using browser = await openBrowser();
+  await signIn(browser.page, fobwatch.url);
+  await browser.page.getByRole("button", { name: "fob-210, panic" }).waitFor();
+  const sizes = (await browser.page.locator(".cluster").allInnerTexts()).map(Number);
+  assert.ok(sizes.length > 0);
+  assert.equal(sizes.reduce((sum, size) => sum + size, await browser.page.locator(".pin").count()), fleet.length);
+});
+
+Deno.test("forms show what is wrong beside the field, and a new token works", async () => {
+  await using fobwatch = await startFobwatch({ web: true });
+  await using browser = await openBrowser();
+  const { page } = browser;
+  await signIn(page, `${fobwatch.url}/contacts`);
+  await page.getByRole("button", { name: "Add contact" }).click();
+  await page.getByLabel("Name").fill("Desk");
+  await page.getByLabel("Mobile number").fill("040 123");
+  await page.keyboard.press("Enter");
+  await page.locator(".field", { hasText: "Mobile number" }).getByText("Enter the whole number").waitFor();
+  assert.equal(await page.getByLabel("Name").inputValue(), "Desk");
+
+  await page.goto(`${fobwatch.url}/tokens`);
+  await page.getByRole("button", { name: "Create token" }).click();
+  await page.keyboard.type("Script\n");
+  const authorization = `Bearer ${await page.getByText(/^fob_/).innerText()}`;
+  assert.equal((await fobwatch.api.request("GET", "/trackers", undefined, { authorization })).status, 200);
+
+  await page.getByRole("button", { name: "Sign out" }).click();
+  await page.getByRole("heading", { name: "Sign in" }).waitFor();
+});
+
+Deno.test("a TTN cluster and application id become the right addresses", async () => {
+  await using fobwatch = await startFobwatch({ web: true });
+  await using browser = await openBrowser();
+  const { page } = browser;
+  await signIn(page, `${fobwatch.url}/networks`);
+  // The request is caught in the browser, or the server would connect to the real network.
+  const sent = Promise.withResolvers();
+  await page.route("**/api/v1/networks", (route) => sent.resolve(route.request().postDataJSON()));
+  await page.getByRole("button", { name: "Add network" }).click();
+  await page.getByLabel("Cluster").selectOption("nam1");
+  await page.getByLabel("Application ID").fill(" my-app@ttn ");
+  await page.getByLabel("API key").fill("NNSXS.KEY ");
+  await page.keyboard.press("Enter");
+  assert.deepEqual(await sent.promise, {
+    kind: "ttn",
+    name: "my-app",
+    mqttUrl: "mqtts://nam1.cloud.thethings.network:8883",
+    username: "my-app@ttn",
+    apiKey: "NNSXS.KEY",
+    caCertificate: null,
+    apiUrl: "https://nam1.cloud.thethings.network",
+    identityUrl: "https://eu1.cloud.thethings.network",
+    defaultCodec: "auto",
+  });
+});

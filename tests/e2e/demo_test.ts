@@ -1,0 +1,36 @@
+import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { startTwilio } from "../../src/demo/twilio.ts";
+import { openBrowser } from "../support/browser.ts";
+import { eventually } from "../support/eventually.ts";
+import { temporaryFolder } from "../support/postgres.ts";
+import { ADDRESS, providerSettings, spawnFobwatch } from "../support/process.ts";
+
+Deno.test("the demo needs no account, has a week of history, alerts its inbox and touches nothing real", async () => {
+  await using folder = await temporaryFolder();
+  await using realTwilio = startTwilio();
+  const DATA_DIR = join(folder.path, "real");
+  await using demo = spawnFobwatch("demo", { DATA_DIR, ...providerSettings(realTwilio.settings) });
+  const url = await demo.printed(ADDRESS);
+  await using browser = await openBrowser();
+  const { page } = browser;
+  const get = (path: string) => page.evaluate(async (path) => (await fetch(`/api/v1${path}`)).json(), path);
+
+  await page.goto(url);
+  await eventually(async () => await page.locator(".marker").count() === 12);
+  const van = (await get("/trackers")).items.find(({ name }) => name === "Van 1");
+  const [oldest] = (await get(`/trackers/${van.id}/positions`)).items;
+  assert.ok(Date.parse(van.position.time) - Date.parse(oldest.time) > 6.9 * 86_400_000);
+  await eventually(async () => (await get(`/trackers/${van.id}`)).position.lon !== van.position.lon);
+
+  await page.getByRole("link", { name: "Van 1" }).click();
+  await page.getByRole("button", { name: "Press panic" }).click();
+  await page.getByRole("link", { name: "Inbox" }).click();
+  await page.getByRole("heading", { name: "PANIC: Van 1 needs help" }).waitFor();
+  await eventually(async () => await page.locator(".letter.sms", { hasText: "PANIC: Van 1" }).count() === 2);
+  assert.deepEqual(browser.errors, []);
+
+  assert.equal((await demo.kill("SIGINT")).code, 0);
+  assert.deepEqual([realTwilio.received, existsSync(DATA_DIR)], [[], false]);
+});

@@ -1,0 +1,86 @@
+import { type Config, parseConfig } from "../../src/config.ts";
+import { startBroker } from "../../src/demo/broker.ts";
+import { uplinkTopic } from "../../src/demo/radio.ts";
+import { startMailServer } from "../../src/demo/smtp.ts";
+import { startTwilio } from "../../src/demo/twilio.ts";
+import { type Assets, loadAssets } from "../../src/http/bundle.ts";
+import { startServer } from "../../src/server.ts";
+import { addNetwork, ADMIN, withToken } from "./api.ts";
+import { eventually } from "./eventually.ts";
+import { createDatabase, temporaryFolder } from "./postgres.ts";
+
+export const CONTACT = { name: "Front desk", email: "desk@example.org", phone: "+12025550142" };
+
+interface Options {
+  config?: Partial<Config>;
+  /** Bundle the web app. */
+  web?: boolean;
+  twilio?: Parameters<typeof startTwilio>[0];
+  smtp?: Parameters<typeof startMailServer>[0];
+}
+
+let bundled: Assets | undefined;
+
+/** A whole server in this process, with its own database, broker, providers and one connected network. */
+export async function startFobwatch(options: Options = {}) {
+  await using parts = new AsyncDisposableStack();
+  const database = parts.use(await createDatabase());
+  const folder = parts.use(await temporaryFolder());
+  const broker = parts.use(await startBroker());
+  const twilio = parts.use(startTwilio(options.twilio));
+  const mail = parts.use(await startMailServer(options.smtp));
+  const assets = options.web ? bundled ??= await loadAssets(`${folder.path}/web`) : new Map();
+
+  let config: Config = {
+    ...parseConfig({ FOBWATCH_PORT: "0", FOBWATCH_TILE_URL: "none", FOBWATCH_DATA_DIR: folder.path }),
+    databaseUrl: database.url,
+    admin: ADMIN,
+    twilio: twilio.settings,
+    smtp: mail.settings,
+    ...options.config,
+  };
+  let server = await startServer(config, { assets });
+  const stop = async () => await server[Symbol.asyncDispose]();
+  parts.defer(stop);
+  const { url } = server;
+  const api = await withToken(url);
+  const network = await addNetwork(api, { mqttUrl: broker.url });
+
+  const publish = (message: string | Uint8Array) => broker.publish(uplinkTopic("any"), message);
+  const counts = async () => (await api.get(`/networks/${network.id}`)).counts;
+  const handled = async () => {
+    const { stored, duplicates, rejected } = await counts();
+    return stored + duplicates + rejected;
+  };
+
+  return Object.assign(parts.move(), {
+    url,
+    api,
+    network,
+    database,
+    broker,
+    twilio,
+    mail,
+    publish,
+    counts,
+    stop,
+    services: () => server.services,
+    /** Publishes the messages together and waits until the server has dealt with them all. */
+    async deliver(...messages: (string | Uint8Array)[]) {
+      const expected = await handled() + messages.length;
+      await Promise.all(messages.map(publish));
+      await eventually(async () => await handled() >= expected);
+    },
+    async tracker(deviceId = "fob-1") {
+      return (await api.list("/trackers?limit=1000")).find((tracker) => tracker.deviceId === deviceId);
+    },
+    /** On the same port. */
+    async restart(changes: Partial<Config> = {}) {
+      await stop();
+      config = { ...config, port: Number(new URL(url).port), ...changes };
+      server = await startServer(config, { assets });
+    },
+  });
+}
+
+export type Fobwatch = Awaited<ReturnType<typeof startFobwatch>>;

@@ -1,0 +1,68 @@
+import { fileURLToPath } from "node:url";
+import type { Config } from "../../src/config.ts";
+import { ADMIN } from "./api.ts";
+import { eventually } from "./eventually.ts";
+
+const ROOT = fileURLToPath(new URL("../../", import.meta.url));
+
+export const ADMIN_SETTINGS = { ADMIN_EMAIL: ADMIN.email, ADMIN_PASSWORD: ADMIN.password };
+
+export function providerSettings(twilio?: Config["twilio"], smtp?: Config["smtp"]) {
+  return {
+    ...twilio && {
+      TWILIO_ACCOUNT_SID: twilio.accountSid,
+      TWILIO_AUTH_TOKEN: twilio.authToken,
+      TWILIO_FROM: twilio.from,
+      TWILIO_API_URL: twilio.apiUrl,
+    },
+    ...smtp && { SMTP_URL: smtp.url, MAIL_FROM: smtp.from },
+  };
+}
+
+/** Runs `deno` with these settings and none of the developer's own, from the environment or from a .env file. */
+export function spawnDeno(args: string[], settings: Record<string, string> = {}, cwd = "tests") {
+  const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => !name.startsWith("FOBWATCH_"));
+  const given = Object.entries({ PORT: "0", TILE_URL: "none", ...settings }).filter(([, value]) => value);
+  const child = new Deno.Command(Deno.execPath(), {
+    args,
+    cwd: cwd.startsWith("/") ? cwd : ROOT + cwd,
+    clearEnv: true,
+    env: Object.fromEntries([...inherited, ...given.map(([name, value]) => [`FOBWATCH_${name}`, value])]),
+    stdin: "null",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+
+  const output = { stdout: "", stderr: "" };
+  const collect = async (name: keyof typeof output) => {
+    for await (const text of child[name].pipeThrough(new TextDecoderStream())) output[name] += text;
+  };
+  let running = true;
+  /** When its output has closed too, which takes the end of every process that shares it. */
+  const ended = Promise.all([child.status, collect("stdout"), collect("stderr")]).then(([{ code }]) => {
+    running = false;
+    return { code, ...output };
+  });
+  const kill = (signal: Deno.Signal) => {
+    if (running) child.kill(signal);
+    return ended;
+  };
+  return {
+    ended,
+    kill,
+    /** Waits for standard output to match, and returns the first group. */
+    printed: (pattern: RegExp) =>
+      eventually(() => {
+        const match = pattern.exec(output.stdout)?.[1];
+        if (!match && !running) throw new Error(`It ended without printing ${pattern}: ${output.stderr}`);
+        return match;
+      }),
+    [Symbol.asyncDispose]: async () => void await kill("SIGTERM"),
+  };
+}
+
+export function spawnFobwatch(command: string, settings: Record<string, string> = {}, cwd?: string) {
+  return spawnDeno(["run", "-A", "-q", `--config=${ROOT}deno.json`, `${ROOT}src/main.ts`, command], settings, cwd);
+}
+
+export const ADDRESS = /running at (\S+)\n/;

@@ -1,6 +1,7 @@
 import type { ChannelId, Delivery, Message } from "../channels/channel.ts";
 import { announce } from "../db/changes.ts";
 import type { Queryable, Sql } from "../db/connection.ts";
+import { rowsOf } from "../db/rows.ts";
 import type { Wording } from "./wording.ts";
 
 export type MessageState = "pending" | "accepted" | "failed" | "cancelled";
@@ -21,16 +22,21 @@ export async function enqueueMessages(
   alerts: (Wording & { incidentId: string; fleetId: string })[],
 ): Promise<void> {
   if (alerts.length === 0) return;
+  const rows = rowsOf(tx, "a", alerts, {
+    incidentId: "uuid",
+    fleetId: "uuid",
+    sms: "text",
+    subject: "text",
+    email: "text",
+  });
   await tx`
     insert into messages (incident_id, contact_name, channel, address, subject, body)
-    select distinct on (a."incidentId", m.channel, m.address)
-      a."incidentId", c.name, m.channel, m.address, a.subject, m.body
-    from json_to_recordset(${JSON.stringify(alerts)}::text::json)
-      as a("incidentId" uuid, "fleetId" uuid, sms text, subject text, email text)
-    join contacts c on c.fleet_id = a."fleetId"
+    select distinct on (a.incident_id, m.channel, m.address) a.incident_id, c.name, m.channel, m.address, a.subject, m.body
+    from ${rows}
+    join contacts c on c.fleet_id = a.fleet_id
     cross join lateral (values ('sms', c.phone, a.sms), ('email', c.email, a.email)) m(channel, address, body)
     where m.address is not null
-    order by a."incidentId", m.channel, m.address, c.created_at`;
+    order by a.incident_id, m.channel, m.address, c.created_at`;
 }
 
 /** Claims due messages for this process. First attempts go before retries. */

@@ -1,5 +1,6 @@
 import type { Change } from "../db/changes.ts";
 import type { Queryable } from "../db/connection.ts";
+import { rowsOf } from "../db/rows.ts";
 import { enqueueMessages } from "./outbox.ts";
 import { wordPanic } from "./wording.ts";
 
@@ -98,14 +99,23 @@ async function saveFrames(tx: Queryable, frames: { span: Span; press: Press }[])
     const newest = positions.toSorted((a, b) => a.fixedAt.getTime() - b.fixedAt.getTime()).at(-1);
     return { ...newest, ...span, fleetId: all[0].press.fleetId, frames: all.length };
   });
+  const incidents = rowsOf(tx, "s", rows, {
+    id: "uuid",
+    fleetId: "uuid",
+    trackerId: "bigint",
+    pressNumber: "int",
+    pressedAt: "timestamptz",
+    lastFrameAt: "timestamptz",
+    frames: "int",
+    fixedAt: "timestamptz",
+    lat: "float8",
+    lon: "float8",
+  });
   await tx`
     insert into incidents as i (
       id, fleet_id, tracker_id, press_number, pressed_at, last_frame_at, frame_count, fixed_at, lat, lon, kind
     )
-    select *, 'panic' from json_to_recordset(${JSON.stringify(rows)}::text::json) as s(
-      id uuid, "fleetId" uuid, "trackerId" bigint, "pressNumber" smallint, "pressedAt" timestamptz,
-      "lastFrameAt" timestamptz, frames int, "fixedAt" timestamptz, lat float8, lon float8
-    )
+    select *, 'panic' from ${incidents}
     on conflict (id) do update set
       pressed_at = excluded.pressed_at,
       last_frame_at = excluded.last_frame_at,

@@ -12,7 +12,8 @@ export async function connect(url: string): Promise<Sql> {
   try {
     sql = postgres(url, {
       transform: { column: { from: postgres.toCamel } },
-      connection: { application_name: "fobwatch" },
+      // A plan kept from when a table was small makes a large batch tens of times slower once the table has grown.
+      connection: { application_name: "fobwatch", plan_cache_mode: "force_custom_plan" },
       connect_timeout: 10,
       backoff: (retries: number) => Math.min(0.05 * 2 ** retries, 2),
       onnotice: () => {},

@@ -1,6 +1,7 @@
 import type { Change } from "../db/changes.ts";
 import type { Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { rowsOf } from "../db/rows.ts";
 import type { Rejection } from "./uplink.ts";
 
 export interface Problem extends Omit<Rejection, "kind"> {
@@ -24,14 +25,22 @@ const PROBLEMS_KEPT = 100;
 
 /** Adds to each network's counters, and keeps its latest problems. */
 export async function recordTraffic(tx: Queryable, outcomes: Outcome[]): Promise<Change[]> {
-  const tallies = [...Map.groupBy(outcomes, (outcome) => outcome.networkId)].map(([id, all]) => ({
+  const rows = [...Map.groupBy(outcomes, (outcome) => outcome.networkId)].map(([id, all]) => ({
     id,
-    last_message_at: all.at(-1)!.arrivedAt,
+    lastMessageAt: all.at(-1)!.arrivedAt,
     stored: all.filter(({ result }) => result === "stored").length,
     duplicates: all.filter(({ result }) => result === "duplicate").length,
     undecodable: all.filter(({ problem }) => problem?.kind === "undecodable").length,
     rejected: all.filter(({ result }) => result === "rejected").length,
   }));
+  const tallies = rowsOf(tx, "t", rows, {
+    id: "uuid",
+    lastMessageAt: "timestamptz",
+    stored: "int",
+    duplicates: "int",
+    undecodable: "int",
+    rejected: "int",
+  });
   const networks = await tx<{ fleetId: string }[]>`
     update networks n set
       last_message_at = greatest(n.last_message_at, t.last_message_at),
@@ -39,9 +48,7 @@ export async function recordTraffic(tx: Queryable, outcomes: Outcome[]): Promise
       duplicate_count = duplicate_count + t.duplicates,
       undecodable_count = undecodable_count + t.undecodable,
       rejected_count = rejected_count + t.rejected
-    from json_to_recordset(${JSON.stringify(tallies)}::text::json)
-      as t(id uuid, last_message_at timestamptz, stored int, duplicates int, undecodable int, rejected int)
-    where n.id = t.id
+    from ${tallies} where n.id = t.id
     returning n.fleet_id`;
   await keepProblems(tx, outcomes.filter((outcome) => outcome.problem));
   return networks.map(({ fleetId }) => ({ topic: "traffic", fleetId }));
@@ -51,12 +58,20 @@ async function keepProblems(tx: Queryable, outcomes: Outcome[]): Promise<void> {
   if (outcomes.length === 0) return;
   const byNetwork = Map.groupBy(outcomes, (outcome) => outcome.networkId);
   const rows = [...byNetwork.values()].flatMap((all) => all.slice(-PROBLEMS_KEPT))
-    .map(({ networkId, arrivedAt, problem }) => ({ networkId, arrivedAt, ...problem }));
+    .map(({ networkId, arrivedAt, problem }, index) => ({ index, networkId, arrivedAt, ...problem }));
+  const problems = rowsOf(tx, "p", rows, {
+    index: "int",
+    networkId: "uuid",
+    arrivedAt: "timestamptz",
+    kind: "text",
+    deviceId: "text",
+    reason: "text",
+    excerpt: "text",
+  });
   await tx`
     insert into network_problems (network_id, arrived_at, kind, device_id, reason, excerpt)
-    select p.* from json_to_recordset(${JSON.stringify(rows)}::text::json)
-      as p("networkId" uuid, "arrivedAt" timestamptz, kind text, "deviceId" text, reason text, excerpt text)
-    where exists (select from networks where id = p."networkId")`;
+    select network_id, arrived_at, kind, device_id, reason, excerpt from ${problems}
+    where network_id in (select id from networks) order by index`;
   await tx`
     delete from network_problems p using unnest(${[...byNetwork.keys()]}::uuid[]) n(id)
     where p.network_id = n.id and p.id <= (

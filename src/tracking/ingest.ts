@@ -19,8 +19,7 @@ export function ingest(sql: Sql, batch: Arrival[], publicUrl: string, now: Date)
     const fresh = await saveUplinks(tx, reports.sort(byReceiveTime));
     const calm = calmBeforePresses(fresh);
     const news = await dropKnownFixes(tx, fresh);
-    await savePositions(tx, news);
-    const moved = await advanceTrackers(tx, news, now);
+    const [, moved] = await Promise.all([savePositions(tx, news), advanceTrackers(tx, news, now)]);
     const raised = await raiseIncidents(tx, [...calm].map(toPress), publicUrl, now);
     const outcomes = outcomesOf(batch, fresh);
     const counted = await recordTraffic(tx, outcomes);

@@ -1,5 +1,6 @@
 import type { Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { rowsOf } from "../db/rows.ts";
 import type { Position, Report } from "./report.ts";
 
 export interface TrackPoint {
@@ -22,10 +23,16 @@ export async function dropKnownFixes(tx: Queryable, reports: Report[]): Promise<
   const rows = old.map(({ tracker, position }, index) => (
     { index, tracker, lat: position.lat, lon: position.lon, since: earliestTime(position) }
   ));
+  const fixes = rowsOf(tx, "f", rows, {
+    index: "int",
+    tracker: "bigint",
+    lat: "float8",
+    lon: "float8",
+    since: "timestamptz",
+  });
   const stored = await tx<{ index: number }[]>`
     select f.index
-    from json_to_recordset(${JSON.stringify(rows)}::text::json)
-      as f(index int, tracker bigint, lat float8, lon float8, since timestamptz)
+    from ${fixes}
     cross join lateral (
       select from positions p
       where p.tracker_id = f.tracker and p.fixed_at >= f.since and p.lat = f.lat and p.lon = f.lon
@@ -51,17 +58,18 @@ function earliestTime({ fixedAt, mayBeOlder }: Position): Date {
 }
 
 export async function savePositions(tx: Queryable, reports: Report[]): Promise<void> {
-  const rows = reports.flatMap(({ tracker, positions }) =>
-    positions.map(({ fixedAt, lat, lon, altitudeM, hdop }) => (
-      { tracker: tracker.id, at: fixedAt, lat, lon, altitude: altitudeM, hdop }
-    ))
-  );
-  if (rows.length === 0) return;
+  const rows = reports.flatMap(({ tracker, positions }) => positions.map((fix) => ({ ...fix, trackerId: tracker.id })));
+  const positions = rowsOf(tx, "p", rows, {
+    trackerId: "bigint",
+    fixedAt: "timestamptz",
+    lat: "float8",
+    lon: "float8",
+    altitudeM: "float8",
+    hdop: "float8",
+  });
   await tx`
     insert into positions (tracker_id, fixed_at, lat, lon, altitude_m, hdop)
-    select * from json_to_recordset(${JSON.stringify(rows)}::text::json)
-      as p(tracker bigint, at timestamptz, lat float8, lon float8, altitude real, hdop real)
-    on conflict do nothing`;
+    select * from ${positions} on conflict do nothing`;
 }
 
 /** The time in milliseconds, then the coordinates. */

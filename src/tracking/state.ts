@@ -1,6 +1,7 @@
 import type { CodecId } from "../codecs/decode.ts";
 import type { Change } from "../db/changes.ts";
 import type { Fragment, Queryable } from "../db/connection.ts";
+import { rowsOf } from "../db/rows.ts";
 import type { Uplink } from "../networks/uplink.ts";
 import type { Battery } from "./battery.ts";
 import type { Report } from "./report.ts";
@@ -89,33 +90,40 @@ async function createTrackers(tx: Queryable, devices: Map<string, Heard>): Promi
 }
 
 function deviceRows(tx: Queryable, devices: Map<string, Heard>): Fragment {
-  const rows = [...devices.values()].map(({ networkId, uplink }, index) => ({
-    index,
-    network_id: networkId,
-    application_id: uplink.applicationId,
-    device_id: uplink.deviceId,
-  }));
-  return tx`
-    json_to_recordset(${JSON.stringify(rows)}::text::json)
-      as d(index int, network_id uuid, application_id text, device_id text)`;
+  const rows = [...devices.values()].map(({ networkId, uplink: { applicationId, deviceId } }, index) => (
+    { index, networkId, applicationId, deviceId }
+  ));
+  return rowsOf(tx, "d", rows, { index: "int", networkId: "uuid", applicationId: "text", deviceId: "text" });
 }
 
 /** Moves the state of each report's tracker forward, in memory and in the database. */
 export async function advanceTrackers(tx: Queryable, reports: Report[], now: Date): Promise<Change[]> {
   for (const report of reports) advance(report, now);
   const trackers = [...new Set(reports.map((report) => report.tracker))];
+  const states = rowsOf(tx, "s", trackers, {
+    id: "bigint",
+    devEui: "text",
+    lastSeenAt: "timestamptz",
+    lastOutcome: "text",
+    lastProblem: "text",
+    rssi: "float8",
+    snr: "float8",
+    gatewayCount: "int",
+    fixedAt: "timestamptz",
+    lat: "float8",
+    lon: "float8",
+    batteryAt: "timestamptz",
+    batteryVolts: "float8",
+    batteryPercent: "float8",
+    calmAt: "timestamptz",
+  });
   await tx`
     update trackers t set
-      dev_eui = s."devEui", last_seen_at = s."lastSeenAt", last_outcome = s."lastOutcome",
-      last_problem = s."lastProblem", rssi = s.rssi, snr = s.snr, gateway_count = s."gatewayCount",
-      fixed_at = s."fixedAt", lat = s.lat, lon = s.lon, battery_at = s."batteryAt",
-      battery_volts = s."batteryVolts", battery_percent = s."batteryPercent", calm_at = s."calmAt"
-    from json_to_recordset(${JSON.stringify(trackers)}::text::json) as s(
-      id bigint, "devEui" text, "lastSeenAt" timestamptz, "lastOutcome" text, "lastProblem" text,
-      rssi real, snr real, "gatewayCount" smallint, "fixedAt" timestamptz, lat float8, lon float8,
-      "batteryAt" timestamptz, "batteryVolts" real, "batteryPercent" real, "calmAt" timestamptz
-    )
-    where t.id = s.id`;
+      dev_eui = s.dev_eui, last_seen_at = s.last_seen_at, last_outcome = s.last_outcome, last_problem = s.last_problem,
+      rssi = s.rssi, snr = s.snr, gateway_count = s.gateway_count, fixed_at = s.fixed_at, lat = s.lat, lon = s.lon,
+      battery_at = s.battery_at, battery_volts = s.battery_volts, battery_percent = s.battery_percent,
+      calm_at = s.calm_at
+    from ${states} where t.id = s.id`;
   return [...Map.groupBy(trackers, (tracker) => tracker.fleetId)]
     .map(([fleetId, moved]) => ({ topic: "trackers", fleetId, ids: moved.map((tracker) => tracker.id) }));
 }

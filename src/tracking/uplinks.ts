@@ -1,5 +1,6 @@
 import type { Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { rowsOf } from "../db/rows.ts";
 import type { Report } from "./report.ts";
 
 export interface StoredUplink {
@@ -30,32 +31,33 @@ export async function ensurePartitions(tx: Queryable, reports: Report[]): Promis
 /** Stores the raw uplinks, and returns the reports that were not duplicates. */
 export async function saveUplinks(tx: Queryable, reports: Report[]): Promise<Report[]> {
   const rows = reports.map(({ tracker, uplink, problem }) => ({
-    tracker: tracker.id,
-    at: uplink.receivedAt,
-    cnt: uplink.fCnt,
-    ns: uplink.receivedNs,
-    hz: uplink.frequencyHz,
-    airtime: uplink.airtimeMs,
-    sf: uplink.spreadingFactor,
-    port: uplink.fPort,
-    simulated: uplink.simulated,
-    hex: uplink.payload?.toHex(),
-    // As text, because Postgres takes \u0000 in a json value but not while it picks one apart.
+    ...uplink,
+    trackerId: tracker.id,
     decoded: uplink.decoded && JSON.stringify(uplink.decoded),
-    receptions: uplink.receptions.map(({ gatewayId, rssi, snr }) => [gatewayId, rssi, snr]),
+    receptions: JSON.stringify(uplink.receptions.map(({ gatewayId, rssi, snr }) => [gatewayId, rssi, snr])),
     problem,
   }));
+  const uplinks = rowsOf(tx, "u", rows, {
+    trackerId: "bigint",
+    receivedAt: "timestamptz",
+    fCnt: "bigint",
+    receivedNs: "int",
+    frequencyHz: "bigint",
+    airtimeMs: "float8",
+    spreadingFactor: "int",
+    fPort: "int",
+    simulated: "boolean",
+    payload: "bytea",
+    decoded: "json",
+    receptions: "json",
+    problem: "text",
+  });
   const stored = await tx<{ trackerId: string; receivedAt: Date; fCnt: string; receivedNs: number }[]>`
     insert into uplinks (
       tracker_id, received_at, f_cnt, received_ns, frequency_hz, airtime_ms, spreading_factor, f_port, simulated,
       payload, decoded, receptions, problem
     )
-    select tracker, at, cnt, ns, hz, airtime, sf, port, simulated,
-      decode(hex, 'hex'), decoded::json, receptions, problem
-    from json_to_recordset(${JSON.stringify(rows)}::text::json) as u(
-      tracker bigint, at timestamptz, cnt bigint, ns int, hz bigint, airtime real, sf smallint, port smallint,
-      simulated boolean, hex text, decoded text, receptions json, problem text
-    )
+    select * from ${uplinks}
     on conflict do nothing
     returning tracker_id, received_at, f_cnt, received_ns`;
   if (stored.length === reports.length) return reports;

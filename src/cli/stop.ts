@@ -2,8 +2,7 @@ import { readFileSync } from "node:fs";
 import { log } from "../log.ts";
 
 /** What stands between a person and this process when they run `deno task start` or `npx deno task start`. */
-const LAUNCHER = /\bdeno(\.exe)? task\b/;
-const LAUNCHER_NAMES = /^(\S*\/)?(deno|node|npm|npx|sh -c "?'?deno)\b/;
+const LAUNCHER = /^(\S*node |npm exec |sh -c )?\S*deno\S* task [^&]*$/;
 const LAUNCHER_POLL_MS = 250;
 
 /** Resolves, with the reason, once the process should stop. */
@@ -20,7 +19,7 @@ export function stopRequested(...moreSignals: Deno.Signal[]): Promise<string> {
     // npx passes no signal on, and nothing can pass on SIGKILL. Left behind, we would hold the port and the data.
     const launchers = findLaunchers();
     const timer = setInterval(() => {
-      if (launchers.some((pid) => !commandOf(pid))) resolve("the command that started Fobwatch has ended");
+      if (launchers.some((pid) => commandOf(pid) === "")) resolve("the command that started Fobwatch has ended");
     }, LAUNCHER_POLL_MS);
     Deno.unrefTimer(timer);
   });
@@ -29,24 +28,25 @@ export function stopRequested(...moreSignals: Deno.Signal[]): Promise<string> {
 /** Finds none where there is no /proc. */
 function findLaunchers(): number[] {
   const launchers: number[] = [];
-  for (let pid = Deno.ppid; LAUNCHER.test(commandOf(pid)) && LAUNCHER_NAMES.test(commandOf(pid)); pid = parentOf(pid)) {
+  for (let pid = Deno.ppid; LAUNCHER.test(commandOf(pid) ?? ""); pid = parentOf(pid)) {
     launchers.push(pid);
   }
   return launchers;
 }
 
-function commandOf(pid: number): string {
-  return readProc(pid, "cmdline").replaceAll("\0", " ");
+function commandOf(pid: number): string | undefined {
+  return readProc(pid, "cmdline")?.replaceAll("\0", " ");
 }
 
 function parentOf(pid: number): number {
-  return Number(/^PPid:\s*(\d+)/m.exec(readProc(pid, "status"))?.[1]);
+  return Number(/^PPid:\s*(\d+)/m.exec(readProc(pid, "status") ?? "")?.[1]);
 }
 
-function readProc(pid: number, file: string): string {
+/** Empty for a process that has ended; undefined when that cannot be told. */
+function readProc(pid: number, file: string): string | undefined {
   try {
     return readFileSync(`/proc/${pid}/${file}`, "utf8");
-  } catch {
-    return "";
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === "ENOENT" ? "" : undefined;
   }
 }

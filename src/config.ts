@@ -63,8 +63,10 @@ type Name = keyof Settings;
 /** The process's environment, over whatever `.env` in the working directory holds. */
 export function readEnvironment(): Environment {
   try {
-    const file = readFileSync(".env", "utf8").replace(/^\uFEFF/, "");
-    if (file.includes("\0")) throw new Error("it is not UTF-8 text");
+    const bytes = readFileSync(".env");
+    // Windows PowerShell saves UTF-16. A legacy code page is refused, since a guess could garble a password.
+    const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : "utf-8";
+    const file = new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
     return { ...parseEnv(file), ...Deno.env.toObject() };
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code === "ENOENT") return Deno.env.toObject();

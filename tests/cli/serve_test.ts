@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import postgres from "postgres";
@@ -139,5 +140,9 @@ Deno.test("each thing that stops a start is one sentence with its remedy", async
 
   await Deno.writeTextFile(join(folder.path, ".env"), "\uFEFFFOBWATCH_SECRET_KEY=short\r\n");
   await assertRefuses({ DATA_DIR }, /^FOBWATCH_SECRET_KEY is not valid: set it to 64 hex digits/, folder.path);
+  await Deno.writeFile(join(folder.path, ".env"), Buffer.from("\uFEFFFOBWATCH_HOST=a b", "utf16le"));
+  await assertRefuses({ DATA_DIR }, /^FOBWATCH_HOST is not valid/, folder.path);
+  await Deno.writeFile(join(folder.path, ".env"), Buffer.from("FOBWATCH_ADMIN_PASSWORD=pääsykoodi", "latin1"));
+  await assertRefuses({ DATA_DIR }, /^Cannot read \.env .*UTF-8/, folder.path);
   await assertRefuses({ DATA_DIR: join(folder.path, ".env", "data") }, /^Cannot write to .*FOBWATCH_DATA_DIR/);
 });

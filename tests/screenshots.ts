@@ -1,0 +1,27 @@
+/** Takes the documentation's screenshots from the demo. */
+import { fileURLToPath } from "node:url";
+import { openBrowser } from "./support/browser.ts";
+import { ADDRESS, spawnFobwatch } from "./support/process.ts";
+
+await using demo = spawnFobwatch("demo");
+await using browser = await openBrowser({
+  viewport: { width: 1200, height: 620 },
+  deviceScaleFactor: 1.5,
+  reducedMotion: "reduce",
+});
+const { page } = browser;
+
+async function save(name: string) {
+  await page.mouse.move(0, 0);
+  await page.waitForTimeout(1000);
+  await page.screenshot({ path: fileURLToPath(new URL(`../docs/images/${name}.png`, import.meta.url)) });
+}
+
+await page.goto(await demo.printed(ADDRESS));
+await page.getByRole("link", { name: "Cargo bike" }).click();
+await page.getByRole("button", { name: "Press panic" }).click();
+await page.getByRole("link", { name: "3 of 3 messages sent" }).first().waitFor();
+await page.getByRole("button", { name: "Show all trackers" }).click();
+await save("map");
+await page.getByRole("link", { name: "3 of 3 messages sent" }).first().click();
+await save("incident");

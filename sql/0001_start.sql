@@ -118,7 +118,8 @@ create table trackers (
   battery_at timestamptz,
   battery_volts real,
   battery_percent real,
-  calm_at timestamptz, -- The latest uplink that had the panic flag and had it clear.
+  panic_at timestamptz, -- The latest uplink with the panic flag set,
+  calm_at timestamptz, -- and the first after it with the flag clear.
   unique (network_id, device_id, application_id)
 ) with (fillfactor = 50);
 create index on trackers (fleet_id, id);
@@ -207,7 +208,7 @@ create table incidents (
   resolved_by text
 );
 create index on incidents (fleet_id, number);
-create index on incidents (fleet_id, number) where state <> 'resolved';
+create index on incidents (fleet_id, number) where state <> 'resolved' or last_frame_at > resolved_at;
 create index on incidents (tracker_id, pressed_at);
 
 -- The outbox. A row keeps its own copy of the contact, so the record outlasts changes to the contact list.

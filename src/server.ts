@@ -51,8 +51,8 @@ export async function startServer(config: Config, { demo, assets }: ServerOption
   assets ??= await loadAssets(join(config.dataDir, "web"));
 
   const databaseUrl = config.databaseUrl ?? parts.use(await startEmbeddedPostgres(config.dataDir)).url;
+  await migrateWithoutLimit(databaseUrl);
   const sql = parts.adopt(await connect(databaseUrl), (sql) => sql.end({ timeout: 2 }));
-  await migrate(sql);
   const setupToken = await admitFirstUser(sql, config);
   const changes = await listenForChanges(sql);
 
@@ -77,6 +77,11 @@ export async function startServer(config: Config, { demo, assets }: ServerOption
     services,
     [Symbol.asyncDispose]: () => running.disposeAsync(),
   };
+}
+
+async function migrateWithoutLimit(databaseUrl: string): Promise<void> {
+  await using sql = await connect(databaseUrl, 0);
+  await migrate(sql);
 }
 
 /** While there is no user: creates the configured administrator, or else returns the token of a set-up link. */

@@ -1,7 +1,7 @@
 /** The parts of a panic that reach someone who is not looking at the page: the siren and the tab's title. */
 import { computed, effect, type ReadonlySignal, type Signal, signal } from "@preact/signals";
 import type { Incident } from "./api.ts";
-import { unresolved } from "./live.ts";
+import { connection, unresolved } from "./live.ts";
 
 export const pageTitle: Signal<string> = signal("");
 export const openPanics: ReadonlySignal<Incident[]> = computed(() =>
@@ -24,7 +24,8 @@ export function setMuted(muted: boolean): void {
 export function startAlarm(): void {
   effect(() => {
     const names = [...new Set(openPanics.value.map((incident) => incident.trackerName))].join(", ");
-    document.title = [names ? `🚨 PANIC: ${names}` : pageTitle.value, "Fobwatch"].filter(Boolean).join(" · ");
+    const page = connection.value === "lost" ? "⚠️ Offline" : pageTitle.value;
+    document.title = [names ? `🚨 PANIC: ${names}` : page, "Fobwatch"].filter(Boolean).join(" · ");
   });
 
   const audio = new AudioContext();

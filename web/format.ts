@@ -3,7 +3,7 @@ import type { Codec } from "./api.ts";
 export const CODEC_NAMES: Record<Codec, string> = {
   "auto": "Automatic",
   "fobwatch": "Fobwatch tracker",
-  "cayenne-lpp": "Cayenne LPP",
+  "cayenne-lpp": "Cayenne LPP (cannot report a panic)",
   "decoded": "The network’s decoded payload",
 };
 

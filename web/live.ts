@@ -12,8 +12,11 @@ const RECONNECT_MS = 1000;
 export const connection: Signal<"connecting" | "live" | "lost"> = signal("connecting");
 /** Null until the first full list has arrived. */
 export const trackers: Signal<Map<string, Tracker> | null> = signal(null);
-/** Newest first. */
-export const unresolved: Signal<Incident[]> = signal([]);
+/** Newest first: the unresolved incidents, and resolved ones whose tracker is still repeating the press. */
+export const active: Signal<Incident[]> = signal([]);
+export const unresolved: ReadonlySignal<Incident[]> = computed(() =>
+  active.value.filter(({ state }) => state !== "resolved")
+);
 export const networks: Signal<Network[] | null> = signal(null);
 export const reach: Signal<Reach | null> = signal(null);
 
@@ -31,9 +34,13 @@ export const alarms: ReadonlySignal<Map<string, Incident>> = computed(() => {
   return new Map(openLast.map((incident) => [incident.trackerId, incident]));
 });
 
+const loadReach = async (): Promise<Reach> => reach.value = await get<Reach>("/reach");
 const LOADERS: Partial<Record<Topic, () => Promise<unknown>>> = {
-  incidents: async () => unresolved.value = await getAll<Incident>("/incidents", { state: "unresolved" }),
-  contacts: async () => reach.value = await get<Reach>("/reach"),
+  incidents: async () => {
+    active.value = await getAll<Incident>("/incidents", { state: "active" });
+    await loadReach();
+  },
+  contacts: loadReach,
   networks: async () => networks.value = await getAll<Network>("/networks"),
 };
 
@@ -112,7 +119,7 @@ export function followFleet(): () => void {
     batch(() => {
       connection.value = "connecting";
       trackers.value = networks.value = reach.value = null;
-      unresolved.value = [];
+      active.value = [];
     });
   };
 }

@@ -1,5 +1,5 @@
 import { parsePhoneNumberFromString } from "libphonenumber-js";
-import type { ChannelId, Channels } from "../channels/channel.ts";
+import { CHANNEL_IDS, type ChannelId, type Channels } from "../channels/channel.ts";
 import { announce } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
@@ -17,6 +17,8 @@ export interface Reach {
   contacts: number;
   reachableContacts: number;
   providers: Record<ChannelId, boolean>;
+  /** A message of the latest incident that a provider has not taken. */
+  failure: { incidentId: string; channel: ChannelId; contactName: string; answer: string } | null;
 }
 
 /** Takes spaces, dashes, brackets and 00 for the plus sign. Null unless it can be a full international number. */
@@ -68,11 +70,16 @@ export async function listContacts(
 
 export async function measureReach(sql: Sql, fleetId: string, channels: Channels): Promise<Reach> {
   const providers = { sms: Boolean(channels.sms), email: Boolean(channels.email) };
-  const [counts] = await sql<Omit<Reach, "providers">[]>`
+  const [counts] = await sql<Omit<Reach, "providers" | "failure">[]>`
     select count(*)::int as contacts,
       count(*) filter (
         where (phone is not null and ${providers.sms}) or (email is not null and ${providers.email})
       )::int as reachable_contacts
     from contacts where fleet_id = ${fleetId}`;
-  return { ...counts, providers };
+  const [failure = null] = await sql<NonNullable<Reach["failure"]>[]>`
+    select incident_id, channel, contact_name, answer from messages
+    where incident_id = (select id from incidents where fleet_id = ${fleetId} order by number desc limit 1)
+      and state <> 'accepted' and answer is not null and channel = any(${CHANNEL_IDS.filter((id) => providers[id])})
+    order by channel desc, contact_name limit 1`;
+  return { ...counts, providers, failure };
 }

@@ -4,6 +4,7 @@ import type { Sql } from "../db/connection.ts";
 import { describeError } from "../errors.ts";
 import { log } from "../log.ts";
 import { Wakeup } from "../wakeup.ts";
+import { within } from "../within.ts";
 import { type ClaimedMessage, claimMessages, recordDelivery, renewClaims } from "./outbox.ts";
 
 /** New messages wake the sender at once; polling finds retries, and whatever a missed notification was about. */
@@ -28,9 +29,9 @@ export function startDispatcher(sql: Sql, changes: Changes, channels: Channels, 
   return {
     async [Symbol.asyncDispose]() {
       stopping.abort();
-      const timer = setTimeout(() => cutOff.abort(new Error("The server stopped before the answer came.")), graceMs);
-      await Promise.all(loops);
-      clearTimeout(timer);
+      await within(graceMs, Promise.all(loops));
+      cutOff.abort(new Error("The server stopped before the answer came."));
+      await within(1000, Promise.all(loops));
     },
   };
 }

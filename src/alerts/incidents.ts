@@ -38,7 +38,8 @@ export interface Incident {
 }
 
 export interface IncidentQuery extends PageQuery {
-  state?: IncidentState | "unresolved";
+  /** `active` is unresolved, or resolved while its tracker is still repeating the press. */
+  state?: IncidentState | "active";
   trackerId?: string;
 }
 
@@ -47,8 +48,11 @@ type Row = Omit<Incident, "position" | "messages"> & { fixedAt: Date | null; lat
 /** Newest first. */
 export async function listIncidents(sql: Sql, fleetId: string, query: IncidentQuery): Promise<Page<Incident>> {
   const { state, trackerId, cursor, limit } = query;
+  const active = sql`
+    and (i.state <> 'resolved' or i.last_frame_at > i.resolved_at)
+    and (i.state <> 'resolved' or i.last_frame_at > now() - interval '10 minutes')`;
   const conditions = sql`
-    ${state === "unresolved" ? sql`and i.state <> 'resolved'` : state ? sql`and i.state = ${state}` : sql``}
+    ${state === "active" ? active : state ? sql`and i.state = ${state}` : sql``}
     ${trackerId ? sql`and i.tracker_id = ${trackerId}` : sql``}
     ${cursor ? sql`and i.number < ${cursor}` : sql``}`;
   return await select(sql, fleetId, conditions, limit);

@@ -11,7 +11,7 @@ export interface Press {
   trackerName: string;
   receivedAt: Date;
   pressNumber: number | null;
-  /** When the tracker last sent the flag clear. */
+  /** When the tracker sent the flag clear, after its previous frame with the flag set. */
   calmAt: Date | null;
   /** The frame's own fix, else the last known one. */
   position: { lat: number; lon: number; fixedAt: Date; mayBeOlder?: boolean } | null;
@@ -27,6 +27,7 @@ interface Span {
   pressNumber: number | null;
   pressedAt: Date;
   lastFrameAt: Date;
+  resolved?: boolean;
 }
 
 /** Press numbers wrap and can be reset, so after this much silence the same number is a new press. */
@@ -78,15 +79,16 @@ function findRepeated(press: Press, spans: Span[]): Span | undefined {
 function isSamePress({ pressNumber, calmAt }: Press, span: Span, gapStart: Date, gapEnd: Date): boolean {
   const gapMs = gapEnd.getTime() - gapStart.getTime();
   if (pressNumber !== span.pressNumber) return false;
-  if (pressNumber !== null) return gapMs <= NUMBERED_GAP_MS;
-  const clearedInGap = calmAt !== null && calmAt >= gapStart && calmAt <= gapEnd;
-  return gapMs <= UNNUMBERED_GAP_MS && !clearedInGap;
+  const cleared = calmAt !== null && calmAt >= gapStart && calmAt <= gapEnd;
+  if (pressNumber === null) return gapMs <= UNNUMBERED_GAP_MS && !cleared;
+  // A number that comes back after the flag was clear may be from a tracker that has lost count.
+  return cleared ? gapMs <= UNNUMBERED_GAP_MS && !span.resolved : gapMs <= NUMBERED_GAP_MS;
 }
 
 async function nearbySpans(tx: Queryable, presses: Press[]): Promise<Span[]> {
   const since = new Date(presses[0].receivedAt.getTime() - NUMBERED_GAP_MS);
   return await tx<Span[]>`
-    select id, tracker_id, press_number, pressed_at, last_frame_at from incidents
+    select id, tracker_id, press_number, pressed_at, last_frame_at, state = 'resolved' as resolved from incidents
     where tracker_id = any(${presses.map((press) => press.trackerId)}::bigint[])
       and kind = 'panic' and last_frame_at >= ${since}
     order by number`;

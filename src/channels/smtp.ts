@@ -4,8 +4,8 @@ import type { Config } from "../config.ts";
 import type { Channel } from "./channel.ts";
 
 const STEP_TIMEOUT_MS = 10_000;
-/** These replies are about our login, wherever in the conversation they come. */
-const LOGIN_REPLIES = new Set([530, 535]);
+/** Logins, relaying and other policy: faults in our set-up, which the operator can mend while the message waits. */
+const OUR_FAULT = /^53[05]\b|\b5\.7\.\d|relay/i;
 
 interface SmtpError extends Error {
   command?: string;
@@ -45,7 +45,7 @@ export function smtpEmail({ url, from }: NonNullable<Config["smtp"]>): Channel {
       socket.destroy();
       const { command, response, responseCode = 0 } = error as SmtpError;
       if (!response) throw error;
-      const permanent = responseCode >= 500 && !LOGIN_REPLIES.has(responseCode);
+      const permanent = responseCode >= 500 && !OUR_FAULT.test(response);
       return {
         outcome: permanent && (command === "RCPT TO" || command === "DATA") ? "refused" : "retry",
         answer: response,

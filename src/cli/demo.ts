@@ -1,17 +1,14 @@
 import { parseConfig, readEnvironment } from "../config.ts";
 import { startDemo } from "../demo/demo.ts";
 import { startServer } from "../server.ts";
-import { stopRequested } from "./stop.ts";
 
 /** The only settings that apply, so that the demo can never touch real data or message a real person. */
 const HONOURED = /^FOBWATCH_(HOST|PORT|PUBLIC_URL|TILE_URL|TILE_ATTRIBUTION)$/;
 
-export async function demo(): Promise<void> {
+export async function demo(stopRequested: Promise<void>): Promise<void> {
   const config = parseConfig(
     Object.fromEntries(Object.entries(readEnvironment()).filter(([name]) => HONOURED.test(name))),
   );
-  // Closing the terminal is a usual way to end a demo, and should leave nothing behind.
-  const stop = stopRequested("SIGHUP");
   console.error("Starting a throwaway server with a week of history…");
 
   await using parts = new AsyncDisposableStack();
@@ -24,5 +21,5 @@ export async function demo(): Promise<void> {
 
   console.log(`The Fobwatch demo is running at ${server.url}`);
   console.log("No account is needed. Ctrl-C stops it and deletes its data.");
-  await stop;
+  await stopRequested;
 }

@@ -1,5 +1,6 @@
 import { Command, CommanderError } from "commander";
 import { OperatorError } from "../errors.ts";
+import { untilStopped } from "./stop.ts";
 
 /** Runs one command and returns the exit status. Each command loads only its own code. */
 export async function runCommandLine(args: string[]): Promise<number> {
@@ -7,9 +8,9 @@ export async function runCommandLine(args: string[]): Promise<number> {
     .description("A server for LoRaWAN GPS trackers with a panic button. Settings are FOBWATCH_ environment variables.")
     .exitOverride();
   program.command("serve").description("run the server")
-    .action(async () => (await import("./serve.ts")).serve());
+    .action(async () => untilStopped((await import("./serve.ts")).serve));
   program.command("demo").description("run a throwaway server with simulated trackers")
-    .action(async () => (await import("./demo.ts")).demo());
+    .action(async () => untilStopped((await import("./demo.ts")).demo));
 
   try {
     await program.parseAsync(args, { from: "user" });

@@ -1,12 +1,10 @@
 import { parseConfig, readEnvironment, unknownSettings } from "../config.ts";
 import { log } from "../log.ts";
 import { startServer } from "../server.ts";
-import { stopRequested } from "./stop.ts";
 
-export async function serve(): Promise<void> {
+export async function serve(stopRequested: Promise<void>): Promise<void> {
   const env = readEnvironment();
   const config = parseConfig(env);
-  const stop = stopRequested();
   await using server = await startServer(config);
 
   console.log(`Fobwatch is running at ${server.url}`);
@@ -14,6 +12,8 @@ export async function serve(): Promise<void> {
   for (const name of unknownSettings(env)) log(`${name} is not a setting and has no effect: check its spelling.`);
   if (!config.smtp && !config.twilio) {
     log("Neither SMS nor email is set up, so a press would reach nobody: see docs/alerts.md.");
+  } else if (!config.publicUrl) {
+    log(`Links in alerts will lead to ${server.url}: set FOBWATCH_PUBLIC_URL to an address that phones can reach.`);
   }
-  log(`Stopping: ${await stop}.`);
+  await stopRequested;
 }

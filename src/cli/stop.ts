@@ -1,28 +1,56 @@
 import { readFileSync } from "node:fs";
+import { Interrupted } from "../errors.ts";
 import { log } from "../log.ts";
 
 /** What stands between a person and this process when they run `deno task start` or `npx deno task start`. */
 const LAUNCHER = /^(\S*node |npm exec |sh -c )?\S*deno\S* task [^&]*$/;
 const LAUNCHER_POLL_MS = 250;
 
-/** Resolves, with the reason, once the process should stop. */
-export function stopRequested(...moreSignals: Deno.Signal[]): Promise<string> {
+/** A terminal and `deno task` both pass on one Ctrl-C, so only a signal this much later is a second one. */
+const SECOND_SIGNAL_MS = 2000;
+const LONGEST_STOP_MS = 45_000;
+
+/** Runs a command that lasts until it is told to stop, which `stopRequested` tells it. */
+export async function untilStopped(command: (stopRequested: Promise<void>) => Promise<void>): Promise<void> {
+  const requested = Promise.withResolvers<void>();
+  let requestedAt: number | undefined;
+  function requestStop(reason: string): void {
+    if (requestedAt) return;
+    requestedAt = Date.now();
+    log(`Stopping: ${reason}.`);
+    Deno.unrefTimer(setTimeout(giveUp, LONGEST_STOP_MS));
+    requested.resolve();
+  }
+
   // A stray failure in one part must not take down the way from a press to a person.
   globalThis.addEventListener("unhandledrejection", (event) => {
     event.preventDefault();
     log("Unexpected failure", event.reason);
   });
-  return new Promise((resolve) => {
-    for (const signal of ["SIGINT", "SIGTERM", ...moreSignals] as const) {
-      Deno.addSignalListener(signal, () => resolve(`received ${signal}`));
-    }
-    // npx passes no signal on, and nothing can pass on SIGKILL. Left behind, we would hold the port and the data.
-    const launchers = findLaunchers();
-    const timer = setInterval(() => {
-      if (launchers.some((pid) => commandOf(pid) === "")) resolve("the command that started Fobwatch has ended");
-    }, LAUNCHER_POLL_MS);
-    Deno.unrefTimer(timer);
-  });
+  // Without a terminal, SIGHUP is left as it is, which under nohup is ignored.
+  const hangUp = Deno.stdout.isTerminal() ? ["SIGHUP"] as const : [];
+  for (const signal of ["SIGINT", "SIGTERM", ...hangUp] as const) {
+    Deno.addSignalListener(signal, () => {
+      if (signal === "SIGINT" && requestedAt && Date.now() - requestedAt > SECOND_SIGNAL_MS) giveUp();
+      requestStop(`received ${signal}`);
+    });
+  }
+  // npx passes no signal on, and nothing can pass on SIGKILL. Left behind, we would hold the port and the data.
+  const launchers = findLaunchers();
+  Deno.unrefTimer(setInterval(() => {
+    if (launchers.some((pid) => commandOf(pid) === "")) requestStop("the command that started Fobwatch has ended");
+  }, LAUNCHER_POLL_MS));
+
+  try {
+    await command(requested.promise);
+  } catch (error) {
+    if (!(error instanceof Interrupted)) throw error;
+  }
+}
+
+function giveUp(): never {
+  log("Stopped without waiting for the rest. The next start takes over from here.");
+  Deno.exit(1);
 }
 
 /** Finds none where there is no /proc. */

@@ -6,8 +6,11 @@ export type { Fragment, ISql as Queryable, Sql };
 
 const OLDEST_POSTGRES = 15;
 
-/** Opens a pool whose rows have camelCase keys, and checks that the server will do. */
-export async function connect(url: string): Promise<Sql> {
+/**
+ * Opens a pool whose rows have camelCase keys, and checks that the server will do. The time limit turns a link that has
+ * gone silent into an error that can be retried; 0 is none.
+ */
+export async function connect(url: string, queryLimitS = 30): Promise<Sql> {
   let sql: Sql | undefined;
   try {
     sql = postgres(url, {
@@ -15,6 +18,7 @@ export async function connect(url: string): Promise<Sql> {
       // A plan kept from when a table was small makes a large batch tens of times slower once the table has grown.
       connection: { application_name: "fobwatch", plan_cache_mode: "force_custom_plan" },
       connect_timeout: 10,
+      query_timeout: queryLimitS,
       backoff: (retries: number) => Math.min(0.05 * 2 ** retries, 2),
       onnotice: () => {},
     });

@@ -1,8 +1,10 @@
 import { existsSync } from "node:fs";
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { keepSecret } from "../data-dir.ts";
 import { OperatorError } from "../errors.ts";
+import { log } from "../log.ts";
 import { findPackage } from "./embedded-install.ts";
 import { createRunner, handOver, type Runner } from "./embedded-runner.ts";
 
@@ -13,6 +15,7 @@ export interface EmbeddedPostgres extends AsyncDisposable {
 const USER = "fobwatch";
 const LOG_FILE = "postgres.log";
 const START_ATTEMPTS = 5;
+const WATCH_MS = 1000;
 const SETTINGS = [
   "listen_addresses=127.0.0.1",
   "unix_socket_directories=",
@@ -37,9 +40,15 @@ export async function startEmbeddedPostgres(dataDir: string): Promise<EmbeddedPo
   await checkVersion(cluster, build.version);
   await stopLeftover(run, cluster);
   const port = await start(run, cluster);
+  const stopping = new AbortController();
+  const watching = keepRunning(run, cluster, port, stopping.signal);
   return {
     url: `postgres://${USER}:${password}@127.0.0.1:${port}/postgres`,
-    [Symbol.asyncDispose]: () => stop(run),
+    async [Symbol.asyncDispose]() {
+      stopping.abort();
+      await watching;
+      await stop(run);
+    },
   };
 }
 
@@ -77,30 +86,49 @@ async function checkVersion(cluster: string, version: string): Promise<void> {
   }
 }
 
-/** Postgres outlives a Fobwatch that was killed. After a reboot, its old process id may be another program's. */
+/** Postgres outlives a Fobwatch that was killed. */
 async function stopLeftover(run: Runner, cluster: string): Promise<void> {
-  const pidFile = join(cluster, "postmaster.pid");
-  if (!existsSync(pidFile)) return;
-  const [pid, , , port] = (await Deno.readTextFile(pidFile)).split("\n");
-  if (Deno.build.os === "linux") {
-    const command = await Deno.readTextFile(`/proc/${parseInt(pid)}/cmdline`).catch(() => "");
-    if (!command.includes(`\0-p\0${port}\0`)) return await Deno.remove(pidFile).catch(() => {});
+  if (await isRunning(run, cluster)) await stop(run);
+}
+
+async function keepRunning(run: Runner, cluster: string, port: number, signal: AbortSignal): Promise<void> {
+  while (await sleep(WATCH_MS, true, { signal }).catch(() => false)) {
+    try {
+      if (await isRunning(run, cluster)) continue;
+      log("The embedded Postgres has died: starting it again.");
+      await start(run, cluster, port);
+    } catch (error) {
+      log("Cannot start the embedded Postgres, and will keep trying", error);
+    }
   }
-  await stop(run);
+}
+
+/** Clears a process id that is no longer Postgres's: after a reboot it may be another program's. */
+async function isRunning(run: Runner, cluster: string): Promise<boolean> {
+  if (Deno.build.os !== "linux") return (await run("pg_ctl", ["status"])).success;
+  const pidFile = join(cluster, "postmaster.pid");
+  const [pid, , , port] = (await readIfThere(pidFile)).split("\n");
+  if ((await readIfThere(`/proc/${parseInt(pid)}/cmdline`)).includes(`\0-p\0${port}\0`)) return true;
+  await rm(pidFile, { force: true });
+  return false;
+}
+
+function readIfThere(path: string): Promise<string> {
+  return Deno.readTextFile(path).catch((error) => error instanceof Deno.errors.NotFound ? "" : Promise.reject(error));
 }
 
 /** Tries again because a free port can be taken meanwhile, and a killed server's workers take a moment to go. */
-async function start(run: Runner, cluster: string): Promise<number> {
+async function start(run: Runner, cluster: string, samePort?: number): Promise<number> {
   for (let attempt = 1;; attempt++) {
-    const port = freePort();
+    const port = samePort ?? freePort();
     const options = [`-p ${port}`, ...SETTINGS.map((setting) => `-c ${setting}`)].join(" ");
     // The long time limit is for crash recovery on slow storage.
     const args = ["start", "--wait", "--timeout=600", "-o", options, "-l", LOG_FILE];
     const { success, output } = await run("pg_ctl", args);
     if (success) return port;
     if (attempt === START_ATTEMPTS) {
-      const log = await Deno.readTextFile(join(cluster, LOG_FILE)).catch(() => "");
-      throw failure("start", log.match(/(?<=(FATAL|PANIC): +)\S.*/g)?.at(-1) ?? output.split("\n")[0]);
+      const lines = await readIfThere(join(cluster, LOG_FILE));
+      throw failure("start", lines.match(/(?<=(FATAL|PANIC): +)\S.*/g)?.at(-1) ?? output.split("\n")[0]);
     }
     await sleep(200 * attempt);
   }

@@ -1,4 +1,5 @@
 import { describeError, OperatorError } from "../errors.ts";
+import { within } from "../within.ts";
 import type { Router } from "./openapi.ts";
 import { problem } from "./problem.ts";
 
@@ -30,15 +31,8 @@ export function listen(host: string, port: number): Listener {
   return {
     url: `http://${name}:${server.addr.port}`,
     serve: (ready) => app = ready,
-    [Symbol.asyncDispose]: () => closing ??= close(server),
+    [Symbol.asyncDispose]: () => closing ??= within(GRACE_MS, server.shutdown()),
   };
-}
-
-async function close(server: Deno.HttpServer): Promise<void> {
-  const late = Promise.withResolvers<void>();
-  const timer = setTimeout(late.resolve, GRACE_MS);
-  await Promise.race([server.shutdown(), late.promise]);
-  clearTimeout(timer);
 }
 
 function explain(error: unknown, host: string, port: number): string {

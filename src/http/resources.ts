@@ -40,6 +40,7 @@ export const Network = z.object({
   name: z.string(),
   mqttUrl: z.string().nullable(),
   username: z.string().nullable(),
+  hasApiKey: z.boolean(),
   caCertificate: z.string().nullable(),
   apiUrl: z.string().nullable(),
   identityUrl: z.string().nullable(),
@@ -96,7 +97,7 @@ export const Uplink = z.object({
 }).openapi("Uplink");
 
 export const Reading = z.object({
-  positions: z.array(z.object({ lat: z.number(), lon: z.number(), ageMin: z.int().optional() })),
+  positions: z.array(z.object({ lat: z.number(), lon: z.number(), time: Time.optional() })),
   batteryVolts: z.number().optional(),
   batteryPercent: z.number().optional(),
   panic: z.boolean(),
@@ -115,6 +116,12 @@ export const Reach = z.object({
   contacts: z.int(),
   reachableContacts: z.int(),
   providers: z.object({ sms: z.boolean(), email: z.boolean() }),
+  failure: z.object({
+    incidentId: z.string(),
+    channel: z.enum(CHANNEL_IDS),
+    contactName: z.string(),
+    answer: z.string(),
+  }).nullable(),
 }).openapi("Reach");
 export type Reach = z.infer<typeof Reach>;
 

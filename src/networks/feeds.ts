@@ -3,6 +3,7 @@ import type { Changes } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import { log } from "../log.ts";
 import { Wakeup } from "../wakeup.ts";
+import { within } from "../within.ts";
 import { staySubscribed } from "./mqtt.ts";
 import { type FeedSettings, listFeedSettings, saveFeedStatus } from "./networks.ts";
 import { parseTtnMessage } from "./ttn/message.ts";
@@ -98,7 +99,7 @@ export async function startFeeds({ sql, changes, vault, deliver }: FeedParts): P
       unsubscribe();
       feeds.forEach((feed) => feed.stop.abort());
       wakeup.ring();
-      await loop;
+      await within(1000, loop);
     },
   };
 }

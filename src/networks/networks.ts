@@ -22,6 +22,7 @@ export interface NetworkFields {
 export interface Network extends Required<Omit<NetworkFields, "apiKey">> {
   id: string;
   kind: "ttn";
+  hasApiKey: boolean;
   /** `webhook` when there is no MQTT address to connect to. */
   status: FeedStatus | "webhook";
   statusReason: string | null;
@@ -46,6 +47,7 @@ export interface FeedSettings {
 const columns = (sql: Queryable): Fragment =>
   sql`
     id, kind, name, mqtt_url, username, ca_certificate, api_url, identity_url, default_codec,
+    sealed_api_key is not null as has_api_key,
     case when mqtt_url is null then 'webhook' else status end as status, status_reason, status_since, last_message_at,
     json_build_object(
       'stored', stored_count, 'duplicates', duplicate_count, 'undecodable', undecodable_count, 'rejected', rejected_count
@@ -68,20 +70,21 @@ export function updateNetwork(
   sql: Sql,
   vault: Vault,
   fleetId: string,
-  id: string,
+  before: Network,
   fields: NetworkFields,
 ): Promise<Network | undefined> {
+  const { id } = before;
   return sql.begin(async (tx) => {
-    const before = await findNetwork(tx, fleetId, id);
-    if (!before) return undefined;
-    await tx`update networks set ${tx({ name: before.name, ...toRow(vault, fields) })} where id = ${id}`;
+    await tx`update networks set ${
+      tx({ name: before.name, ...toRow(vault, fields) })
+    } where fleet_id = ${fleetId} and id = ${id}`;
     // A reconnect can lose uplinks, so only a change to the connection itself causes one.
     const moved = (["mqttUrl", "username", "caCertificate"] as const)
       .some((key) => fields[key] !== undefined && fields[key] !== before[key]);
     if (moved || fields.apiKey !== undefined) {
       await tx`
         update networks set revision = revision + 1, status = 'connecting', status_reason = null, status_since = now()
-        where id = ${id}`;
+        where fleet_id = ${fleetId} and id = ${id}`;
     }
     await announceEdit(tx, fleetId);
     return await findNetwork(tx, fleetId, id);

@@ -6,7 +6,7 @@ import { type Arrival, excerptOf } from "../networks/uplink.ts";
 import { chargePercent } from "./battery.ts";
 import { dropKnownFixes, savePositions } from "./positions.ts";
 import { decodeReport, type Report } from "./report.ts";
-import { advanceTrackers, type LockedTracker, lockTrackers } from "./state.ts";
+import { advanceTrackers, followPanicFlags, lockTrackers } from "./state.ts";
 import { ensurePartitions, saveUplinks } from "./uplinks.ts";
 
 /** Stores a batch, with the incidents it opens and their messages, in one transaction. Safe to repeat. */
@@ -17,10 +17,10 @@ export function ingest(sql: Sql, batch: Arrival[], publicUrl: string, now: Date)
     const reports = heard.flatMap(({ uplink }, index) => trackers[index] ? decodeReport(trackers[index], uplink) : []);
     await ensurePartitions(tx, reports);
     const fresh = await saveUplinks(tx, reports.sort(byReceiveTime));
-    const calm = calmBeforePresses(fresh);
+    const presses = followPanicFlags(fresh);
     const news = await dropKnownFixes(tx, fresh);
     const [, moved] = await Promise.all([savePositions(tx, news), advanceTrackers(tx, news, now)]);
-    const raised = await raiseIncidents(tx, [...calm].map(toPress), publicUrl, now);
+    const raised = await raiseIncidents(tx, [...presses].map(toPress), publicUrl, now);
     const outcomes = outcomesOf(batch, fresh);
     const counted = await recordTraffic(tx, outcomes);
     await announce(tx, ...raised, ...moved, ...counted);
@@ -30,18 +30,6 @@ export function ingest(sql: Sql, batch: Arrival[], publicUrl: string, now: Date)
 
 function byReceiveTime({ uplink: a }: Report, { uplink: b }: Report): number {
   return a.receivedAt.getTime() - b.receivedAt.getTime() || a.receivedNs - b.receivedNs;
-}
-
-/** Each report of a panic, with the time when its tracker had last sent the flag clear. */
-function calmBeforePresses(reports: Report[]): Map<Report, Date | null> {
-  const calmInBatch = new Map<LockedTracker, Date>();
-  const presses = new Map<Report, Date | null>();
-  for (const report of reports) {
-    const { tracker, reading, uplink } = report;
-    if (reading.panic) presses.set(report, calmInBatch.get(tracker) ?? tracker.calmAt);
-    else if (reading.panic === false) calmInBatch.set(tracker, uplink.receivedAt);
-  }
-  return presses;
 }
 
 function toPress([{ tracker, uplink, reading, positions }, calmAt]: [Report, Date | null]): Press {

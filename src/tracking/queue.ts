@@ -1,10 +1,11 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { mayBePanic } from "../codecs/decode.ts";
 import { isTransient } from "../db/connection.ts";
-import { describeError } from "../errors.ts";
+import { describeError, OperatorError } from "../errors.ts";
 import { log } from "../log.ts";
 import type { Outcome } from "../networks/traffic.ts";
-import { type Arrival, excerptOf, type Rejection } from "../networks/uplink.ts";
+import { type Arrival, excerptOf, type Rejection, type Uplink } from "../networks/uplink.ts";
+import { within } from "../within.ts";
 
 /** `lost` is a message that was neither stored nor counted in the database. */
 export type Result = Outcome["result"] | "lost";
@@ -35,6 +36,7 @@ export class IngestQueue {
   readonly #capacity: number;
   readonly #panics: Entry[] = [];
   #routine: Entry[] = [];
+  #inFlight: Entry[] = [];
   #writing: Promise<void> | undefined;
   #full = false;
   #abandoned = false;
@@ -50,7 +52,7 @@ export class IngestQueue {
 
   /** Returns at once; `done` is called after the commit. Panics have a lane and a capacity of their own. */
   add(arrival: Arrival, done?: Entry["done"]): void {
-    const lane = "uplink" in arrival && mayBePanic(arrival.uplink) ? this.#panics : this.#routine;
+    const lane = isPanic(arrival) ? this.#panics : this.#routine;
     if (lane.length < this.#capacity) lane.push({ arrival, done });
     else {
       if (!this.#full) log(`${this.#capacity} messages are waiting for the database: further ones are lost.`);
@@ -60,23 +62,27 @@ export class IngestQueue {
     this.#writing ??= this.#writeAll();
   }
 
-  /** Waits for everything to be written. Past the limit it gives up, and says how much that loses. */
+  /** Waits for everything to be written. Past the limit it gives up, and throws if that loses anything. */
   async drain(limitMs: number): Promise<void> {
-    const timer = setTimeout(() => this.#abandoned = true, limitMs);
-    const lostBefore = this.totals.lost;
-    await this.#writing;
-    clearTimeout(timer);
-    const lost = this.totals.lost - lostBefore;
-    if (lost > 0) log(`Stopped with ${lost} messages that the database did not take.`);
+    await within(limitMs, this.#writing);
+    const left = [...this.#inFlight, ...this.#panics.splice(0), ...this.#routine.splice(0)];
+    this.#abandoned = true;
+    if (left.length === 0) return;
+    this.#lose(left);
+    throw new OperatorError(
+      `Stopped with ${left.length} messages that the database did not take: see the lines above for any presses among them.`,
+    );
   }
 
   async #writeAll(): Promise<void> {
     // Lets the rest of the network read that brought this message join its batch.
     await nextTurn();
-    for (let failures = 0; this.waiting > 0;) {
+    for (let failures = 0; this.waiting > 0 && !this.#abandoned;) {
       const urgent = this.#panics.length > 0;
       const batch = urgent ? this.#takePanics() : this.#routine.splice(0, MAX_BATCH);
+      this.#inFlight = batch;
       const unwritten = await this.#writeOrSplit(batch, failures === 0);
+      this.#inFlight = [];
       if (unwritten.length === 0) failures = 0;
       else {
         (urgent ? this.#panics : this.#routine).unshift(...unwritten);
@@ -100,7 +106,6 @@ export class IngestQueue {
 
   /** Halves a batch that the database refuses until the culprit stands alone. Returns what should be tried again. */
   async #writeOrSplit(batch: Entry[], logFailure: boolean): Promise<Entry[]> {
-    if (this.#abandoned) return this.#lose(batch);
     try {
       const outcomes = await this.#write(batch.map((entry) => entry.arrival));
       this.totals.undecodable += outcomes.filter(({ problem }) => problem?.kind === "undecodable").length;
@@ -132,6 +137,13 @@ export class IngestQueue {
   }
 
   #lose(entries: Entry[]): [] {
+    for (const { arrival } of entries) {
+      if (!isPanic(arrival)) continue;
+      const { deviceId, receivedAt } = arrival.uplink;
+      log(
+        `LOST A PRESS of ${deviceId} at ${receivedAt.toISOString()} (${excerptOf(arrival.uplink)}): nobody was told.`,
+      );
+    }
     for (const entry of entries) this.#settle(entry, "lost");
     return [];
   }
@@ -140,4 +152,8 @@ export class IngestQueue {
     this.totals[result]++;
     done?.(result);
   }
+}
+
+function isPanic(arrival: Arrival): arrival is Arrival & { uplink: Uplink } {
+  return "uplink" in arrival && mayBePanic(arrival.uplink);
 }

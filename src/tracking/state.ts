@@ -21,6 +21,7 @@ export interface TrackerState extends Battery {
   lat: number | null;
   lon: number | null;
   batteryAt: Date | null;
+  panicAt: Date | null;
   calmAt: Date | null;
 }
 
@@ -60,7 +61,7 @@ async function lockExisting(tx: Queryable, devices: Map<string, Heard>): Promise
   const rows = await tx<(LockedTracker & { index: number })[]>`
     select d.index, t.id, t.fleet_id, t.name, coalesce(t.codec, n.default_codec) as codec, t.dev_eui,
       t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
-      t.fixed_at, t.lat, t.lon, t.battery_at, t.battery_volts, t.battery_percent, t.calm_at
+      t.fixed_at, t.lat, t.lon, t.battery_at, t.battery_volts, t.battery_percent, t.panic_at, t.calm_at
     from ${deviceRows(tx, devices)}
     join trackers t using (network_id, device_id, application_id)
     join networks n on n.id = t.network_id
@@ -96,6 +97,24 @@ function deviceRows(tx: Queryable, devices: Map<string, Heard>): Fragment {
   return rowsOf(tx, "d", rows, { index: "int", networkId: "uuid", applicationId: "text", deviceId: "text" });
 }
 
+/**
+ * Follows each tracker's panic flag through the reports, oldest first. Gives the reports that have it set, each with
+ * the time when the flag had gone clear after the one before.
+ */
+export function followPanicFlags(reports: Report[]): Map<Report, Date | null> {
+  const presses = new Map<Report, Date | null>();
+  for (const report of reports) {
+    const { tracker, reading: { panic }, uplink: { receivedAt } } = report;
+    if (panic) presses.set(report, tracker.calmAt);
+    if (panic === undefined || (tracker.panicAt && receivedAt < tracker.panicAt)) continue;
+    const calmBefore = tracker.calmAt !== null && tracker.calmAt <= receivedAt;
+    if (panic) tracker.panicAt = receivedAt;
+    if (panic && calmBefore) tracker.calmAt = null;
+    if (!panic && !calmBefore) tracker.calmAt = receivedAt;
+  }
+  return presses;
+}
+
 /** Moves the state of each report's tracker forward, in memory and in the database. */
 export async function advanceTrackers(tx: Queryable, reports: Report[], now: Date): Promise<Change[]> {
   for (const report of reports) advance(report, now);
@@ -115,6 +134,7 @@ export async function advanceTrackers(tx: Queryable, reports: Report[], now: Dat
     batteryAt: "timestamptz",
     batteryVolts: "float8",
     batteryPercent: "float8",
+    panicAt: "timestamptz",
     calmAt: "timestamptz",
   });
   await tx`
@@ -122,7 +142,7 @@ export async function advanceTrackers(tx: Queryable, reports: Report[], now: Dat
       dev_eui = s.dev_eui, last_seen_at = s.last_seen_at, last_outcome = s.last_outcome, last_problem = s.last_problem,
       rssi = s.rssi, snr = s.snr, gateway_count = s.gateway_count, fixed_at = s.fixed_at, lat = s.lat, lon = s.lon,
       battery_at = s.battery_at, battery_volts = s.battery_volts, battery_percent = s.battery_percent,
-      calm_at = s.calm_at
+      panic_at = s.panic_at, calm_at = s.calm_at
     from ${states} where t.id = s.id`;
   return [...Map.groupBy(trackers, (tracker) => tracker.fleetId)]
     .map(([fleetId, moved]) => ({ topic: "trackers", fleetId, ids: moved.map((tracker) => tracker.id) }));
@@ -152,7 +172,6 @@ function advance({ tracker, uplink, reading, positions, problem }: Report, now: 
     tracker.batteryVolts = reading.batteryVolts ?? null;
     tracker.batteryPercent = reading.batteryPercent ?? null;
   }
-  if (reading.panic === false && supersedes(receivedAt, tracker.calmAt, now)) tracker.calmAt = receivedAt;
 }
 
 /** State moves only forward in time, except that something dated in the future must not mask what really follows. */

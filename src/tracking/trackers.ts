@@ -19,7 +19,7 @@ export interface Tracker extends Battery {
   signal: { rssi: number; snr: number | null; gateways: number } | null;
 }
 
-type Row = Omit<Tracker, "position" | "signal"> & Omit<TrackerState, "batteryAt" | "calmAt">;
+type Row = Omit<Tracker, "position" | "signal"> & Omit<TrackerState, "batteryAt" | "panicAt" | "calmAt">;
 
 export async function listTrackers(
   sql: Sql,

@@ -55,12 +55,14 @@ Deno.test("a failing provider's answer is shown, and the message is retried acro
   await press(fobwatch);
   const waiting = await message(fobwatch, "sms", ({ attempts, answer }) => attempts >= 2 && answer);
   assert.deepEqual([waiting.state, waiting.answer], ["pending", "Twilio: HTTP 503, error 20503: Service unavailable"]);
+  assert.equal((await fobwatch.api.get("/reach")).failure.answer, waiting.answer);
 
   await fobwatch.stop();
   failing = false;
   await fobwatch.restart();
   const sent = await message(fobwatch, "sms", ({ state }) => state === "accepted");
   assert.match(sent.answer, /^Twilio: queued as SM/);
+  assert.equal((await fobwatch.api.get("/reach")).failure, null);
   assert.deepEqual([fobwatch.twilio.received.length, fobwatch.mail.received.length], [1, 1]);
 });
 
@@ -95,6 +97,7 @@ Deno.test("a message waits for its provider to be set up", async () => {
     contacts: 1,
     reachableContacts: 0,
     providers: { sms: false, email: true },
+    failure: null,
   });
   assert.match((await message(fobwatch, "sms", ({ answer }) => answer)).answer, /No SMS provider/);
   await fobwatch.restart({ twilio: fobwatch.twilio.settings });

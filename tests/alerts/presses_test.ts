@@ -19,6 +19,16 @@ const CASES: [name: string, frames: object[], framesPerIncident: number[]][] = [
   ["a first frame that arrives after its repeat joins it", [press(3, 8), press(3, 9)], [2]],
   ["a repeat that arrives after the next press joins its own", [press(3, 9), press(4, 5), press(3, 8)], [2, 1]],
   ["a press that arrives behind a newer one still counts", [press(4, 5), press(3, 9)], [1, 1]],
+  ["the same number long after a calm frame is a new press", [press(1, 50), { at: minutesAgo(40) }, press(1, 1)], [
+    1,
+    1,
+  ]],
+  ["without numbers, a late press between clear flags is new", [
+    flag(true, 8),
+    flag(false, 6),
+    flag(false, 1),
+    flag(true, 2),
+  ], [1, 1]],
   ["without numbers, a repeated flag is one incident", [flag(true, 9), flag(undefined, 8), flag(true, 7)], [2]],
   ["without numbers, the flag after a clear one is a new press", [flag(true, 9), flag(false, 8), flag(true, 7)], [
     1,
@@ -64,7 +74,11 @@ Deno.test("an incident is acknowledged, then resolved, and never goes back", asy
   assert.equal((await api.post(`/incidents/${id}/acknowledge`)).state, "resolved");
 
   await fobwatch.deliver(uplink(press(1, 2)));
-  assert.deepEqual(await api.list("/incidents?state=unresolved"), []);
-  await fobwatch.deliver(uplink(press(2, 1)));
+  assert.deepEqual(await api.list("/incidents?state=active"), []);
+  // A repeat after that keeps the incident in view. After a calm frame, even the same number is a new press.
+  await fobwatch.deliver(uplink({ ...press(1, 0), at: new Date() }));
+  assert.deepEqual((await api.list("/incidents?state=active")).map((incident) => incident.state), ["resolved"]);
+  await fobwatch.deliver(uplink());
+  await fobwatch.deliver(uplink({ ...press(1, 0), at: new Date() }));
   assert.deepEqual((await api.list("/incidents")).map((incident) => incident.state), ["open", "resolved"]);
 });

@@ -6,8 +6,8 @@ import { makeCertificate } from "../support/certificate.ts";
 const MESSAGE = { id: "42", address: "desk@example.org", subject: "PANIC: Häme", body: "<b>Häme</b>\n.\nend" };
 const send = (settings, changes = {}, signal = new AbortController().signal) =>
   smtpEmail(settings)({ ...MESSAGE, ...changes }, signal);
-const reply = (responseCode: number) => (_subject, _session, done) =>
-  done(Object.assign(new Error("Not now"), { responseCode }));
+const reply = (responseCode: number, more = "") => (_subject, _session, done) =>
+  done(Object.assign(new Error(`Not now${more}`), { responseCode }));
 
 Deno.test("an email arrives whole, with the same id on every attempt", async () => {
   await using server = await startMailServer();
@@ -53,6 +53,7 @@ for (const [name, secure] of [["TLS", true], ["STARTTLS", false]] as const) {
 const REPLIES: [name: string, options: object, outcome: string][] = [
   ["greylisting", { onRcptTo: reply(451) }, "retry"],
   ["an unknown mailbox", { onRcptTo: reply(550) }, "refused"],
+  ["a refusal to relay", { onRcptTo: reply(554, ": 5.7.1 access denied") }, "retry"],
   ["a demand to log in", { onRcptTo: reply(530) }, "retry"],
   ["a sender that is not allowed", { onMailFrom: reply(553) }, "retry"],
 ];

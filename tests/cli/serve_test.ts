@@ -70,6 +70,27 @@ Deno.test("after kill -9 in the middle of a send, the next start takes over and 
   assert.ok(!existsSync(pidFile(folder.path)));
 });
 
+Deno.test("an embedded Postgres that dies is started again, and the press that waited for it goes out", async () => {
+  await using folder = await temporaryFolder();
+  await using broker = await startBroker();
+  await using twilio = startTwilio();
+  await using server = spawnFobwatch("serve", {
+    DATA_DIR: folder.path,
+    ...ADMIN_SETTINGS,
+    ...providerSettings(twilio.settings),
+  });
+  const api = await withToken(await server.printed(ADDRESS));
+  await api.post("/contacts", CONTACT);
+  await addNetwork(api, { mqttUrl: broker.url });
+
+  Deno.kill(parseInt(await Deno.readTextFile(pidFile(folder.path))), "SIGKILL");
+  await broker.publish(uplinkTopic("fob-1"), uplink({ panic: true }));
+  assert.match((await eventually(() => twilio.received[0])).body, /PANIC: fob-1/);
+  await eventually(() =>
+    Deno.readTextFile(join(folder.path, "postgres", "data", "postgres.log")).then((log) => /recovery/.test(log))
+  );
+});
+
 Deno.test("after a power cut, a process id that now belongs to something else is left alone", async () => {
   await using folder = await temporaryFolder();
   await using first = spawnFobwatch("serve", { DATA_DIR: folder.path });

@@ -64,6 +64,26 @@ Deno.test("every page warns while a press would reach nobody", async () => {
   }
 });
 
+Deno.test("a double click acknowledges one panic, and a message that is failing stays in view", async () => {
+  await using fobwatch = await startFobwatch({ web: true, twilio: () => new Response(null, { status: 401 }) });
+  await fobwatch.api.post("/contacts", CONTACT);
+  for (const deviceId of ["first", "second"]) await fobwatch.deliver(uplink({ deviceId, panic: true }));
+  await using browser = await openBrowser();
+  const { page } = browser;
+  await signIn(page, fobwatch.url);
+  const acknowledge = page.getByRole("button", { name: "Acknowledge" });
+  await page.getByText("1 of 2 messages sent, 1 failing").waitFor();
+  await acknowledge.click();
+  await page.getByText("Panic: second", { exact: true }).waitFor();
+  await acknowledge.dispatchEvent("click", { detail: 2 });
+  assert.equal(await acknowledge.getAttribute("aria-busy"), "false");
+  assert.deepEqual((await fobwatch.api.list("/incidents")).map(({ state }) => state), ["open", "acknowledged"]);
+
+  await acknowledge.click();
+  await page.locator(".banner.panic").waitFor({ state: "detached" });
+  await page.getByText("The last SMS to Front desk was not sent.").waitFor();
+});
+
 Deno.test("a page that lost its connection says so, then catches up with what it missed", async () => {
   await using fobwatch = await startFobwatch({ web: true });
   await fobwatch.deliver(uplink(SQUARE));

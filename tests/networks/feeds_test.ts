@@ -44,6 +44,8 @@ Deno.test("a wrong key is explained, and a new one takes effect at once", async 
   assert.match(statusReason, /refused the login/);
   await fobwatch.api.patch(`/networks/${id}`, { apiKey: LOGIN.apiKey });
   assert.equal((await networkWith(fobwatch.api, id, "connected")).statusReason, null);
+  const moved = await fobwatch.api.request("PATCH", `/networks/${id}`, { mqttUrl: fobwatch.broker.url });
+  assert.match(moved.body.detail, /Enter the API key again/, "the saved key must not follow a new address");
 });
 
 Deno.test("it keeps trying after refused logins", async () => {

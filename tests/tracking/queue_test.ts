@@ -49,9 +49,15 @@ Deno.test("a full queue counts what it loses, and still takes a panic", async ()
   assert.deepEqual([results, queue.totals.lost], [["c lost", "a stored", "b stored"], 1]);
 });
 
-Deno.test("draining gives up on a database that stays away, and counts the loss", async () => {
-  const queue = new IngestQueue(() => Promise.reject(new Error("connection refused")));
-  queue.add(arrival("a"));
-  await queue.drain(10);
-  assert.deepEqual([queue.totals.lost, queue.waiting], [1, 0]);
-});
+const DATABASES = {
+  "stays away": () => Promise.reject(new Error("refused")),
+  "never answers": () => new Promise(() => {}),
+};
+for (const [name, write] of Object.entries(DATABASES)) {
+  Deno.test(`draining gives up on a database that ${name}, and reports the loss`, async () => {
+    const queue = new IngestQueue(write);
+    queue.add(arrival("a"));
+    await assert.rejects(queue.drain(10), /Stopped with 1 messages/);
+    assert.deepEqual([queue.totals.lost, queue.waiting], [1, 0]);
+  });
+}

@@ -2,8 +2,9 @@ import { CloudOff, type LucideIcon, Siren, TriangleAlert, Unplug, Volume2, Volum
 import type { ComponentChildren, VNode } from "preact";
 import { openPanics, setMuted, sirenWanted, soundAllowed } from "../alarm.ts";
 import { call, type Incident, type Reach } from "../api.ts";
+import { nowMs } from "../clock.ts";
 import { count } from "../format.ts";
-import { connection, networks, reach } from "../live.ts";
+import { active, connection, networks, reach, trackers } from "../live.ts";
 import { ActionButton } from "./buttons.tsx";
 import { deliverySummary } from "./incident-card.tsx";
 import { Age } from "./readouts.tsx";
@@ -12,6 +13,7 @@ import { Age } from "./readouts.tsx";
 export function Banners(): VNode {
   const nobody = reach.value && whyNobody(reach.value);
   const down = networks.value?.filter((network) => network.status === "disconnected") ?? [];
+  const failure = reach.value?.failure;
   return (
     <section class="banners" aria-label="Alerts">
       {openPanics.value.length > 0 && <PanicBanner panics={openPanics.value} />}
@@ -25,6 +27,21 @@ export function Banners(): VNode {
           <strong>A press would reach nobody.</strong> {nobody} <a href="/contacts">Set up alerts</a>
         </Warning>
       )}
+      {failure && (
+        <Warning icon={TriangleAlert}>
+          <strong>The last {failure.channel === "sms" ? "SMS" : "email"} to {failure.contactName} was not sent.</strong>
+          {" "}
+          This shows until a press reaches everyone. <a href={`/incidents/${failure.incidentId}`}>See why</a>
+        </Warning>
+      )}
+      {active.value.filter(({ state }) => state === "resolved").map((incident) => (
+        <StillPressed key={incident.id} incident={incident} />
+      ))}
+      {networks.value?.length === 0 && Boolean(trackers.value?.size) && (
+        <Warning icon={Unplug}>
+          <strong>There is no network.</strong> No press can arrive. <a href="/networks">Add one</a>
+        </Warning>
+      )}
       {down.length > 0 && (
         <Warning icon={Unplug}>
           <strong>{down.length === 1 ? `${down[0].name} is` : `${down.length} networks are`} not connected.</strong>
@@ -33,6 +50,16 @@ export function Banners(): VNode {
         </Warning>
       )}
     </section>
+  );
+}
+
+function StillPressed({ incident: { id, trackerName, lastFrameAt } }: { incident: Incident }): VNode | null {
+  if (nowMs.value - Date.parse(lastFrameAt) > 10 * 60_000) return null;
+  return (
+    <Warning icon={Siren}>
+      <strong>{trackerName} is still sending a panic that was resolved,</strong> last <Age time={lastFrameAt} />.{" "}
+      <a href={`/incidents/${id}`}>See the incident</a>
+    </Warning>
   );
 }
 
@@ -81,7 +108,7 @@ function PanicBanner({ panics }: { panics: Incident[] }): VNode {
           {sounding ? "Mute" : "Sound on"}
         </button>
         <a class="button ghost" href={`/trackers/${panic.trackerId}`}>Locate</a>
-        <ActionButton kind="inverse" act={() => call("POST", `/incidents/${panic.id}/acknowledge`)}>
+        <ActionButton key={panic.id} kind="inverse" act={() => call("POST", `/incidents/${panic.id}/acknowledge`)}>
           Acknowledge
         </ActionButton>
       </div>

@@ -22,14 +22,19 @@ export function AddButton({ onClick, children }: { onClick(): void; children: Co
   );
 }
 
-/** A button that makes a request, and says so when the request fails. */
+/**
+ * A button that makes a request, and says so when the request fails. The second half of a double click does nothing,
+ * since another incident's button may have moved under it.
+ */
 export function ActionButton(
   { act, kind = "", children }: { act(): Promise<unknown>; kind?: string; children: ComponentChildren },
 ): VNode {
   const { run, busy, error } = useAction(act);
   return (
     <>
-      <button type="button" class={`button ${kind}`} aria-busy={busy} onClick={() => run()}>{children}</button>
+      <button type="button" class={`button ${kind}`} aria-busy={busy} onClick={({ detail }) => detail < 2 && run()}>
+        {children}
+      </button>
       {error && <span class="toast" role="alert">That did not work. {error.message}</span>}
     </>
   );

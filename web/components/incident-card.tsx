@@ -18,7 +18,8 @@ export function IncidentPill({ state }: Pick<Incident, "state">): VNode {
 export function deliverySummary({ messages }: Incident): string {
   if (messages.length === 0) return "Nobody was told";
   const sent = messages.filter((message) => message.state === "accepted").length;
-  return `${sent} of ${count(messages.length, "message")} sent`;
+  const failing = messages.filter(({ state, answer }) => state !== "accepted" && answer).length;
+  return `${sent} of ${count(messages.length, "message")} sent${failing > 0 ? `, ${failing} failing` : ""}`;
 }
 
 export function IncidentActions({ incident: { id, state } }: { incident: Incident }): VNode {

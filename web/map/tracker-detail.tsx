@@ -33,7 +33,7 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
         <IconButton icon={Pencil} label="Edit tracker" onClick={() => setEditing(true)} />
       </header>
       <div class="panel-scroll" tabIndex={0} role="group" aria-label="Details">
-        {alarm && <Alarm incident={alarm} />}
+        {alarm && <Alarm incident={alarm} located={position !== null} />}
         <LatestUplink tracker={tracker} />
         <dl class="facts">
           <Fact label="Last fix">
@@ -72,12 +72,13 @@ function mapLink({ lat, lon }: { lat: number; lon: number }): string {
   return `https://www.openstreetmap.org/?mlat=${lat}&mlon=${lon}&zoom=17`;
 }
 
-function Alarm({ incident }: { incident: Incident }): VNode {
+function Alarm({ incident, located }: { incident: Incident; located: boolean }): VNode {
   return (
     <div class={`detail-alarm ${incident.state}`}>
       <p>
         <IncidentPill state={incident.state} /> Pressed <Age time={incident.pressedAt} />
       </p>
+      {!located && <strong>Position unknown: it is not on the map.</strong>}
       <a href={`/incidents/${incident.id}`}>{deliverySummary(incident)}</a>
       <div class="card-actions">
         <IncidentActions incident={incident} />

@@ -31,10 +31,9 @@ export function IncidentsPage(): VNode {
           }
           // However old, an unresolved incident stays on the page.
           const all = [...items, ...unresolved.value.filter(({ id }) => !items.some((item) => item.id === id))];
-          const resolvedLast = all.sort((a, b) => Number(a.state === "resolved") - Number(b.state === "resolved"));
           return (
             <>
-              {resolvedLast.map((incident) => <IncidentCard key={incident.id} incident={incident} />)}
+              {all.map((incident) => <IncidentCard key={incident.id} incident={incident} />)}
               {next && limit < MOST && (
                 <button type="button" class="button more" onClick={() => setLimit(limit + STEP)}>Show older</button>
               )}

@@ -27,7 +27,11 @@ export function decodeRoutes(): Router {
       const reading = decode(codec, { fPort, payload: Uint8Array.fromHex(hex.replace(/\s/g, "")), decoded });
       if ("problem" in reading) refuse(422, reading.problem);
       const { fixes, panic = false, ...rest } = reading;
-      const positions = fixes.map(({ lat, lon, ageMin }) => ({ lat, lon, ageMin: ageMin || undefined }));
+      const positions = fixes.map(({ lat, lon, ageMin }) => ({
+        lat,
+        lon,
+        time: ageMin ? new Date(Date.now() - ageMin * 60_000) : undefined,
+      }));
       return c.json({ positions, ...rest, panic });
     },
   );

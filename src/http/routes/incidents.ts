@@ -6,7 +6,7 @@ import { Incident } from "../resources.ts";
 import type { Services } from "../services.ts";
 
 const Query = pageQuery(SERIAL).extend({
-  state: z.enum(["open", "acknowledged", "resolved", "unresolved"]).optional(),
+  state: z.enum(["open", "acknowledged", "resolved", "active"]).optional(),
   trackerId: z.string().regex(SERIAL).optional(),
 });
 

@@ -2,7 +2,7 @@ import { createRoute, z } from "@hono/zod-openapi";
 import { createNetwork, deleteNetwork, findNetwork, listNetworks, updateNetwork } from "../../networks/networks.ts";
 import { listProblems } from "../../networks/traffic.ts";
 import { body, json, Line, pageOf, pageQuery, type Router, router, SERIAL, UUID, UuidParam } from "../openapi.ts";
-import { found } from "../problem.ts";
+import { found, refuse } from "../problem.ts";
 import { Codec, Network, NetworkProblem } from "../resources.ts";
 import type { Services } from "../services.ts";
 
@@ -78,8 +78,15 @@ export function networkRoutes({ sql, vault }: Services): Router {
       responses: { 200: json("The network", Network) },
     }),
     async (c) => {
-      const { id } = c.req.valid("param");
-      return c.json(found(await updateNetwork(sql, vault, c.var.caller.fleetId, id, c.req.valid("json")), "network"));
+      const { fleetId } = c.var.caller;
+      const fields = c.req.valid("json");
+      const before = found(await findNetwork(sql, fleetId, c.req.valid("param").id), "network");
+      // Otherwise anyone in the fleet could have the saved key sent to a server of their own.
+      if (before.hasApiKey && fields.apiKey === undefined && fields.mqttUrl && fields.mqttUrl !== before.mqttUrl) {
+        const message = "Enter the API key again, since the address has changed";
+        refuse(400, `${message}.`, { errors: [{ field: "apiKey", message }] });
+      }
+      return c.json(found(await updateNetwork(sql, vault, fleetId, before, fields), "network"));
     },
   );
 

@@ -3,11 +3,6 @@ export class OperatorError extends Error {
   override name = "OperatorError";
 }
 
-/** Ctrl-C ended a program that Fobwatch was waiting for, as it ends Fobwatch. There is nothing to report. */
-export class Interrupted extends Error {
-  override name = "Interrupted";
-}
-
 /** The most specific one-line description of something thrown. */
 export function describeError(error: unknown): string {
   if (error instanceof AggregateError && error.errors.length > 0) return describeError(error.errors[0]);

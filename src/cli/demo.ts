@@ -5,7 +5,7 @@ import { startServer } from "../server.ts";
 /** The only settings that apply, so that the demo can never touch real data or message a real person. */
 const HONOURED = /^FOBWATCH_(HOST|PORT|PUBLIC_URL|TILE_URL|TILE_ATTRIBUTION)$/;
 
-export async function demo(stopRequested: Promise<void>): Promise<void> {
+export async function demo(waitForStop: () => Promise<void>): Promise<void> {
   const config = parseConfig(
     Object.fromEntries(Object.entries(readEnvironment()).filter(([name]) => HONOURED.test(name))),
   );
@@ -21,5 +21,5 @@ export async function demo(stopRequested: Promise<void>): Promise<void> {
 
   console.log(`The Fobwatch demo is running at ${server.url}`);
   console.log("No account is needed. Ctrl-C stops it and deletes its data.");
-  await stopRequested;
+  await waitForStop();
 }

@@ -2,7 +2,7 @@ import { parseConfig, readEnvironment, unknownSettings } from "../config.ts";
 import { log } from "../log.ts";
 import { startServer } from "../server.ts";
 
-export async function serve(stopRequested: Promise<void>): Promise<void> {
+export async function serve(waitForStop: () => Promise<void>): Promise<void> {
   const env = readEnvironment();
   const config = parseConfig(env);
   await using server = await startServer(config);
@@ -15,5 +15,5 @@ export async function serve(stopRequested: Promise<void>): Promise<void> {
   } else if (!config.publicUrl) {
     log(`Links in alerts will lead to ${server.url}: set FOBWATCH_PUBLIC_URL to an address that phones can reach.`);
   }
-  await stopRequested;
+  await waitForStop();
 }

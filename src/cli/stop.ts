@@ -1,5 +1,4 @@
 import { readFileSync } from "node:fs";
-import { Interrupted } from "../errors.ts";
 import { log } from "../log.ts";
 
 /** What stands between a person and this process when they run `deno task start` or `npx deno task start`. */
@@ -10,8 +9,8 @@ const LAUNCHER_POLL_MS = 250;
 const SECOND_SIGNAL_MS = 2000;
 const LONGEST_STOP_MS = 45_000;
 
-/** Runs a command that lasts until it is told to stop, which `stopRequested` tells it. */
-export async function untilStopped(command: (stopRequested: Promise<void>) => Promise<void>): Promise<void> {
+/** Runs a command that lasts until it is told to stop, which it waits for once it has started. */
+export async function untilStopped(command: (waitForStop: () => Promise<void>) => Promise<void>): Promise<void> {
   const requested = Promise.withResolvers<void>();
   let requestedAt: number | undefined;
   function requestStop(reason: string): void {
@@ -41,10 +40,15 @@ export async function untilStopped(command: (stopRequested: Promise<void>) => Pr
     if (launchers.some((pid) => commandOf(pid) === "")) requestStop("the command that started Fobwatch has ended");
   }, LAUNCHER_POLL_MS));
 
+  let started = false;
   try {
-    await command(requested.promise);
+    await command(() => {
+      started = true;
+      return requested.promise;
+    });
   } catch (error) {
-    if (!(error instanceof Interrupted)) throw error;
+    // Ctrl-C also ends the programs that a start runs, which is no failure to report.
+    if (started || !requestedAt) throw error;
   }
 }
 

@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import { Interrupted, OperatorError } from "../errors.ts";
+import { OperatorError } from "../errors.ts";
 import { install, type PostgresPackage } from "./embedded-install.ts";
 
 /** Runs Postgres's own programs on one cluster, as the user who owns it. */
@@ -43,8 +43,7 @@ export async function createRunner(build: PostgresPackage, cluster: string): Pro
       stdout: "piped",
       stderr: "piped",
     });
-    const { success, signal, stdout, stderr } = await (hidden ? spawnFrom(cluster, command) : command.spawn()).output();
-    if (signal === "SIGINT") throw new Interrupted();
+    const { success, stdout, stderr } = await (hidden ? spawnFrom(cluster, command) : command.spawn()).output();
     return { success, output: new TextDecoder().decode(stderr.length > 0 ? stderr : stdout).trim() };
   };
 }

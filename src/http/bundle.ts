@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { Interrupted, OperatorError } from "../errors.ts";
+import { OperatorError } from "../errors.ts";
 
 /** The web app's files, by the name under /assets/. */
 export type Assets = Map<string, Uint8Array<ArrayBuffer>>;
@@ -47,13 +47,12 @@ async function fingerprint(): Promise<string> {
 
 async function bundle(outDir: string): Promise<void> {
   const options = ["--quiet", "--platform=browser", "--minify", "--external=/assets/*", `--outdir=${outDir}`];
-  const { success, signal, stderr } = await new Deno.Command(Deno.execPath(), {
+  const { success, stderr } = await new Deno.Command(Deno.execPath(), {
     args: ["bundle", ...options, "web/main.tsx"],
     cwd: ROOT,
     env: { NO_COLOR: "1" },
   }).output();
   if (success) return;
-  if (signal === "SIGINT") throw new Interrupted();
   const reason = /error: (.*)/.exec(new TextDecoder().decode(stderr))?.[1] ?? "no reason given";
   throw new OperatorError(`Cannot bundle the web app (${reason}): the first start needs the network for its packages.`);
 }

@@ -1,10 +1,10 @@
-import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { parseEnv } from "node:util";
 import envPaths from "env-paths";
 import { z } from "zod";
 import { Email, Password } from "./accounts/credentials.ts";
 import { describeError, OperatorError } from "./errors.ts";
+import { readUserText } from "./user-text.ts";
 
 export type Environment = Record<string, string | undefined>;
 
@@ -63,11 +63,7 @@ type Name = keyof Settings;
 /** The process's environment, over whatever `.env` in the working directory holds. */
 export function readEnvironment(): Environment {
   try {
-    const bytes = readFileSync(".env");
-    // Windows PowerShell saves UTF-16. A legacy code page is refused, since a guess could garble a password.
-    const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : "utf-8";
-    const file = new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
-    return { ...parseEnv(file), ...Deno.env.toObject() };
+    return { ...parseEnv(readUserText(".env")), ...Deno.env.toObject() };
   } catch (cause) {
     if ((cause as NodeJS.ErrnoException).code === "ENOENT") return Deno.env.toObject();
     throw new OperatorError(`Cannot read .env (${describeError(cause)}): save it as a readable UTF-8 file.`, { cause });

@@ -1,8 +1,9 @@
 import { Command, CommanderError } from "commander";
 import { OperatorError } from "../errors.ts";
 import { untilStopped } from "./stop.ts";
+import { addSimulateCommand } from "./tracker-simulate.ts";
 
-/** Runs one command and returns the exit status. Each command loads only its own code. */
+/** Runs one command and returns the exit status. */
 export async function runCommandLine(args: string[]): Promise<number> {
   const program = new Command("fobwatch")
     .description("A server for LoRaWAN GPS trackers with a panic button. Settings are FOBWATCH_ environment variables.")
@@ -11,6 +12,8 @@ export async function runCommandLine(args: string[]): Promise<number> {
     .action(async () => untilStopped((await import("./serve.ts")).serve));
   program.command("demo").description("run a throwaway server with simulated trackers")
     .action(async () => untilStopped((await import("./demo.ts")).demo));
+  const tracker = program.command("tracker").description("work with trackers and their firmware");
+  addSimulateCommand(tracker);
 
   try {
     await program.parseAsync(args, { from: "user" });

@@ -1,0 +1,11 @@
+"""After a brown-out or a crash, CircuitPython would wait in safe mode for ever. A tracker must start again."""
+
+import time
+
+import microcontroller
+import supervisor
+
+if supervisor.runtime.safe_mode_reason != supervisor.SafeModeReason.USER:
+    # Lets a sagging cell recover.
+    time.sleep(5)
+    microcontroller.reset()

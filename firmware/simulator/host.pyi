@@ -1,0 +1,7 @@
+"""The program that runs the simulator: src/simulator/run.ts."""
+
+def emit(event: str) -> None:
+    """Takes one event as JSON."""
+
+def answers() -> str:
+    """The frames that gateways will send in answer to the last frame, as JSON."""

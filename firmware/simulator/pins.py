@@ -1,0 +1,133 @@
+"""Stand-ins for `board`, `digitalio`, `analogio` and `busio`, wired to the simulated parts."""
+
+from receiver import Receiver
+from sx1276 import Sx1276
+from world import World
+
+
+class Module:
+    def __init__(self, **members: object) -> None:
+        for name, member in members.items():
+            setattr(self, name, member)
+
+
+class Pins:
+    """The pins during one run of the program. A pin is its name, and `wiring` says what each is connected to."""
+
+    def __init__(self, world: World, radio: Sx1276, gps: Receiver) -> None:
+        self.world = world
+        self.radio = radio
+        self.gps = gps
+        self.wiring: dict[str, str] = world.scenario["board"]["wiring"]
+        self.claimed: set[str] = set()
+        self.radio_selected = False
+
+    def claim(self, pin: str) -> str:
+        if pin in self.claimed:
+            raise ValueError(pin + " in use")
+        self.claimed.add(pin)
+        return self.wiring.get(pin, "")
+
+    def modules(self) -> "dict[str, object]":
+        return {
+            "board": Module(**{name: name for name in self.world.scenario["board"]["pins"]}),
+            "digitalio": Module(DigitalInOut=lambda pin: Line(self, pin), Pull=Module(UP="up", DOWN="down")),
+            "analogio": Module(AnalogIn=lambda pin: Analog(self, pin)),
+            "busio": Module(
+                SPI=lambda *pins: Spi(self, pins), UART=lambda *pins, **options: Uart(self, pins, **options)
+            ),
+        }
+
+
+class Line:
+    def __init__(self, pins: Pins, pin: str) -> None:
+        self._pins = pins
+        self._pin = pin
+        self._part = pins.claim(pin)
+        self._level = False
+
+    def deinit(self) -> None:
+        self._pins.claimed.remove(self._pin)
+
+    def switch_to_output(self, value: bool = False) -> None:
+        self._level = not value
+        self.value = value
+
+    def switch_to_input(self, pull: "str | None" = None) -> None:
+        self._level = pull == "up"
+
+    @property
+    def value(self) -> bool:
+        return self._level and (self._part != "button" or self._pins.world.until_button() > 0)
+
+    @value.setter
+    def value(self, level: bool) -> None:
+        if level == self._level:
+            return
+        self._level = level
+        if self._part == "select":
+            self._pins.radio_selected = not level
+        elif self._part == "reset" and not level:
+            self._pins.radio.reset()
+        elif self._part == "led":
+            self._pins.world.emit("led", on=bool(level))
+
+
+class Analog:
+    def __init__(self, pins: Pins, pin: str) -> None:
+        self._world = pins.world
+        self._part = pins.claim(pin)
+
+    @property
+    def value(self) -> int:
+        """Half of the battery's voltage, against 3.3 V."""
+        return (self._world.battery_mv() * 65536 + 6599) // 6600 if self._part == "battery" else 0
+
+
+class Spi:
+    def __init__(self, pins: Pins, names: "tuple[str, ...]") -> None:
+        self._pins = pins
+        self._wired = names == ("SCK", "MOSI", "MISO")
+        self._locked = False
+
+    def try_lock(self) -> bool:
+        was_locked, self._locked = self._locked, True
+        return not was_locked
+
+    def write_readinto(self, sent: bytearray, received: bytearray) -> None:
+        pins = self._pins
+        pins.world.check_power()
+        if not self._locked:
+            raise RuntimeError("Function requires lock")
+        answer = bytearray(sent)
+        if self._wired and pins.radio_selected and not pins.world.scenario["radioMissing"]:
+            pins.radio.exchange(answer)
+        else:
+            answer = bytearray(len(sent))
+        received[:] = answer
+
+
+class Uart:
+    def __init__(
+        self, pins: Pins, names: "tuple[str, ...]", baudrate: int, timeout: float, receiver_buffer_size: int = 64
+    ) -> None:
+        if timeout:
+            raise NotImplementedError("The simulated UART never blocks")
+        self._pins = pins
+        self._in_step = names == ("TX", "RX") and baudrate == 9600
+        self._size = receiver_buffer_size
+        self._buffer = b""
+
+    def reset_input_buffer(self) -> None:
+        self._pins.gps.read()
+        self._buffer = b""
+
+    def read(self, count: int) -> "bytes | None":
+        # What does not fit the buffer is lost.
+        waiting = (self._buffer + self._pins.gps.read())[: self._size]
+        data, self._buffer = waiting[:count], waiting[count:]
+        return (data if self._in_step else bytes(len(data))) or None
+
+    def write(self, data: bytes) -> None:
+        self._pins.world.advance(len(data))
+        self._pins.gps.write(data if self._in_step else b"\0")

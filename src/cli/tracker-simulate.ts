@@ -1,0 +1,143 @@
+import { randomBytes, randomInt } from "node:crypto";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { describeError, OperatorError } from "../errors.ts";
+import { BOARD_IDS, type BoardId, BOARDS } from "../simulator/boards.ts";
+import { configLines } from "../simulator/drive.ts";
+import { type Estimate, estimate } from "../simulator/estimate.ts";
+import { runFirmware } from "../simulator/run.ts";
+import { MOST_HOURS, type Span } from "../simulator/scenario.ts";
+import { readUserText } from "../user-text.ts";
+
+interface Options {
+  board: BoardId;
+  region?: string;
+  at: { lat: number; lon: number };
+  hours: number;
+  press?: number[];
+  speed: number;
+  indoors?: boolean;
+  config?: string;
+  code?: string;
+  batteryMah?: number;
+  json?: boolean;
+}
+
+const HOLD_S = 3;
+/** The simulated board has its own wiring and keys, whatever the user's has. */
+const IGNORED =
+  "APP_KEY SCK MOSI MISO TX RX RADIO_CS RADIO_RESET BUTTON LED BATTERY BATTERY_FULL_SCALE_MV GPS GPS_BAUD";
+
+export function addSimulateCommand(tracker: Command): void {
+  const seconds = numberFrom(0, MOST_HOURS * 3600);
+  tracker.command("simulate")
+    .description("run the firmware on a simulated board, and estimate its airtime and battery life")
+    .addOption(new Option("--board <id>", "the board").choices(BOARD_IDS).default(BOARD_IDS[0]))
+    .addOption(
+      new Option("--region <name>", "the band plan (default: --config's, or EU868)").choices(["EU868", "IN865"]),
+    )
+    .addOption(
+      new Option("--at <lat,lon>", "where it starts").argParser(place).default(
+        { lat: 61.4961, lon: 23.7622 },
+        "Tampere",
+      ),
+    )
+    .option("--hours <n>", "how much time to simulate", numberFrom(0.001, MOST_HOURS), 24)
+    .option(
+      "--press <seconds>",
+      `hold the button for ${HOLD_S} s from this second on (repeatable)`,
+      (text: string, earlier: number[] = []) => [...earlier, seconds(text)],
+    )
+    .option("--speed <km/h>", "keep moving at this speed", numberFrom(0, 300), 0)
+    .option("--indoors", "never get a fix")
+    .option("--config <file>", "your config.py; its keys and wiring are not used")
+    .option("--code <file>", "your code.py")
+    .option("--battery-mah <n>", "the cell (default: 105 in the fob, 500 in a Feather)", numberFrom(1, 1e6))
+    .option("--json", "print throwaway keys and then every radio frame, as JSON lines")
+    .action(simulate);
+}
+
+async function simulate(options: Options): Promise<void> {
+  const { board, hours, at } = options;
+  const late = options.press?.find((second) => second >= hours * 3600);
+  if (late !== undefined) throw new OperatorError(`The press at ${late} s comes after the end: raise --hours.`);
+  const hex = (bytes: number): string => randomBytes(bytes).toString("hex").toUpperCase();
+  const keys = { devAddr: `260B${hex(2)}`, nwkSKey: hex(16), appSKey: hex(16) };
+  const config = [
+    'REGION = "EU868"',
+    options.config ? readSource(options.config) : "",
+    `for _name in "${IGNORED}".split():\n    globals().pop(_name, None)`,
+    configLines({ DEV_ADDR: keys.devAddr, NWK_S_KEY: keys.nwkSKey, APP_S_KEY: keys.appSKey }),
+    options.region ? configLines({ REGION: options.region }) : "",
+  ].join("\n");
+
+  const run = await runFirmware({
+    board,
+    hours,
+    at,
+    files: { "config.py": config, ...options.code && { "code.py": readSource(options.code) } },
+    speedKmh: options.speed,
+    holds: options.press?.map((second): Span => [second, second + HOLD_S]),
+    indoors: options.indoors ? [[0, Infinity]] : [],
+    seed: randomInt(1 << 15),
+  });
+
+  for (const line of new Set(run.console.map(({ text }) => text))) console.error(`The tracker printed: ${line}`);
+  if (run.console.some(({ text }) => /^(Fault|Uncaught)/.test(text))) {
+    throw new OperatorError("The firmware reported a fault: mend what it printed above.");
+  }
+  const [tooBig] = run.longIntegers;
+  if (tooBig) {
+    throw new OperatorError(`The code makes the integer ${tooBig}, which a SAMD21 cannot: stay within 31 bits.`);
+  }
+
+  if (options.json) {
+    const frames = run.frames.map(({ atMs, frequencyHz, spreadingFactor, hex }) => ({
+      atMs,
+      frequencyHz,
+      spreadingFactor,
+      hex,
+    }));
+    console.log([keys, ...frames].map((line) => JSON.stringify(line)).join("\n"));
+  } else {
+    const batteryMah = options.batteryMah ?? BOARDS[board].batteryMah;
+    console.log(summary(estimate(run, BOARDS[board].chip, hours, batteryMah), options, batteryMah));
+  }
+}
+
+function summary(figures: Estimate, { board, hours, speed, indoors }: Options, batteryMah: number): string {
+  const { airtimeSPerDay, framesPerDay, gpsMinPerDay, averageMa: [leastMa, mostMa], lifeHours: [longest, shortest] } =
+    figures;
+  const [unit, perUnit, digits] = shortest >= 48 ? ["days", 24, 1] as const : ["hours", 1, 0] as const;
+  const life = [shortest, longest].map((life) => (life / perUnit).toFixed(digits)).join(" to ");
+  const situation = indoors ? "indoors" : speed > 0 ? `moving at ${speed} km/h` : "parked (try --speed 5)";
+  return [
+    `${board}, ${situation}, over ${hours} simulated hours`,
+    `Frames:        ${Math.round(framesPerDay)} a day`,
+    `Airtime:       ${airtimeSPerDay.toFixed(1)} s a day (TTN's fair use is 30 s)`,
+    `GPS on:        ${Math.round(gpsMinPerDay)} min a day`,
+    `Current:       ${leastMa.toFixed(1)} to ${mostMa.toFixed(1)} mA on average`,
+    `Battery life:  ${life} ${unit} on ${batteryMah} mAh (estimated, not measured)`,
+  ].join("\n");
+}
+
+function readSource(path: string): string {
+  try {
+    return readUserText(path);
+  } catch (cause) {
+    throw new OperatorError(`Cannot read ${path} (${describeError(cause)}): give the path of a UTF-8 file.`, { cause });
+  }
+}
+
+function numberFrom(least: number, most: number): (text: string) => number {
+  return (text) => {
+    const value = text.trim() ? Number(text) : NaN;
+    if (value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`Give a number from ${least} to ${most}.`);
+  };
+}
+
+function place(text: string): Options["at"] {
+  const [lat, lon] = /^\s*([-+]?[\d.]+)\s*,\s*([-+]?[\d.]+)\s*$/.exec(text)?.slice(1).map(Number) ?? [];
+  if (Math.abs(lat) <= 90 && Math.abs(lon) <= 180) return { lat, lon };
+  throw new InvalidArgumentError("Give latitude and longitude in degrees, such as 61.4961,23.7622.");
+}

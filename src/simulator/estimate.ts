@@ -1,0 +1,42 @@
+import type { Board } from "./boards.ts";
+import type { Run } from "./run.ts";
+
+/** A hopeful figure, then a cautious one. */
+type Range = [number, number];
+
+export interface Estimate {
+  airtimeSPerDay: number;
+  framesPerDay: number;
+  gpsMinPerDay: number;
+  averageMa: Range;
+  lifeHours: Range;
+}
+
+/** From data sheets and others' measurements, with the GPS in standby. docs/firmware.md lists them. */
+const BOARD_MA: Record<Board["chip"], { awake: Range; deepSleep: Range }> = {
+  SAMD21: { awake: [3.2, 7], deepSleep: [0, 0] },
+  RP2040: { awake: [17, 25], deepSleep: [7.2, 8] },
+  SAMD51: { awake: [12, 25], deepSleep: [0.8, 2] },
+};
+/** The receiver, and the processor that reads it. */
+const SEARCH_MA = 30;
+const RADIO_MA = { transmit: 100, receive: 12, radioStandby: 1.6 };
+const USABLE_SHARE = 0.8;
+
+export function estimate({ frames, spentMs }: Run, chip: Board["chip"], hours: number, batteryMah: number): Estimate {
+  const totalMs = hours * 3_600_000;
+  const days = hours / 24;
+  const extra = spentMs.gps * SEARCH_MA + spentMs.transmit * RADIO_MA.transmit + spentMs.receive * RADIO_MA.receive +
+    spentMs.radioStandby * RADIO_MA.radioStandby;
+  const { awake, deepSleep } = BOARD_MA[chip];
+  const averageMa = [0, 1].map((side) =>
+    (extra + spentMs.deepSleep * deepSleep[side] + (totalMs - spentMs.deepSleep) * awake[side]) / totalMs
+  ) as Range;
+  return {
+    airtimeSPerDay: spentMs.transmit / 1000 / days,
+    framesPerDay: frames.length / days,
+    gpsMinPerDay: spentMs.gps / 60_000 / days,
+    averageMa,
+    lifeHours: averageMa.map((ma) => batteryMah * USABLE_SHARE / ma) as Range,
+  };
+}

@@ -1,0 +1,64 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { decode } from "../../src/codecs/decode.ts";
+import { networkServer } from "../support/lorawan.ts";
+import { temporaryFolder } from "../support/postgres.ts";
+import { spawnDeno } from "../support/process.ts";
+
+const simulate = (options: string) =>
+  spawnDeno(["task", "-q", "fobwatch", "tracker", "simulate", ...options.split(" ")]).ended;
+
+Deno.test("with --json it prints keys, then frames that those keys open", async () => {
+  const { code, stdout } = await simulate(
+    "--board feather-m0-rfm9x --region IN865 --at -33.4569,-70.6483 --hours 0.5 --press 100 --press 900 --json",
+  );
+  const [{ devAddr, nwkSKey, appSKey }, ...frames] = stdout.trim().split("\n").map((line) => JSON.parse(line));
+  assert.deepEqual([code, Object.keys(frames[0])], [0, ["atMs", "frequencyHz", "spreadingFactor", "hex"]]);
+  const network = networkServer({ keys: { DEV_ADDR: devAddr, NWK_S_KEY: nwkSKey, APP_S_KEY: appSKey } });
+  frames.forEach(network.gateways);
+  const readings = network.uplinks.map((uplink) => decode("auto", uplink));
+  assert.ok(frames.every(({ frequencyHz }) => frequencyHz < 866e6) && readings[0].fixes[0].lat === -33.4569);
+  assert.deepEqual([...new Set(readings.filter(({ panic }) => panic).map(({ pressNumber }) => pressNumber))], [1, 2]);
+});
+
+Deno.test("without --json it estimates airtime and battery life for the user's own settings", async () => {
+  await using folder = await temporaryFolder();
+  const config = join(folder.path, "config.py");
+  await Deno.writeTextFile(config, '\uFEFFINTERVAL_S = 3590\r\nAPP_KEY = "mine"\r\nRADIO_CS = "D9"\r\n');
+  const figures = async (options: string) => {
+    const { stdout } = await simulate(`--board feather-m4 --hours 12 --speed 5 ${options}`);
+    return [/Airtime: +([\d.]+) s a day/, /life: .* to ([\d.]+) days/].map((pattern) =>
+      Number(pattern.exec(stdout)[1])
+    );
+  };
+  const [[airtime, days], [slowAirtime, slowDays]] = [
+    await figures("--battery-mah 500"),
+    await figures(`--config ${config}`),
+  ];
+  assert.ok(
+    airtime > 25 && airtime < 30 && slowAirtime === 2.7 && slowDays > 2 * days,
+    `${[airtime, days, slowAirtime, slowDays]}`,
+  );
+});
+
+Deno.test("bad options and bad files are refused with the cause", async () => {
+  await using folder = await temporaryFolder();
+  const file = async (
+    name: string,
+    text: string,
+  ) => (await Deno.writeTextFile(join(folder.path, name), text), join(folder.path, name));
+  const cases: [options: string, cause: RegExp][] = [
+    ["--board pico", /Allowed choices are lora-gps-tracker/],
+    ["--at 91,0", /latitude and longitude in degrees/],
+    ["--hours soon", /number from 0.001 to 288/],
+    ["--hours 1 --press 3600", /after the end: raise --hours/],
+    ["--config nowhere.py", /Cannot read nowhere.py/],
+    [`--hours 0.1 --config ${await file("config.py", "POWER_DBM = 30")}`, /bad POWER_DBM/],
+    [`--hours 0.1 --code ${await file("code.py", "mask = 0xFFFFFFFF")}`, /4294967295, which a SAMD21 cannot/],
+  ];
+  for (const [options, cause] of cases) {
+    const { code, stdout, stderr } = await simulate(options);
+    assert.deepEqual([code, stdout], [1, ""]);
+    assert.match(stderr, cause);
+  }
+});

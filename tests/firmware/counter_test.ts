@@ -1,0 +1,71 @@
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { assertRising, FOB, holds, M4, RP2040, simulate } from "../support/firmware.ts";
+import { networkServer, OTAA } from "../support/lorawan.ts";
+import { samplesOf } from "../support/properties.ts";
+
+const BUSY = { INTERVAL_S: 30, AIRTIME_S: 800, SPREADING_FACTOR: 7 };
+const some = (most: number, length: number) =>
+  fc.uniqueArray(fc.integer({ min: 1, max: most }), { minLength: length, maxLength: length });
+const CUTS = fc.record({ seconds: some(3500, 12), nvmWrites: some(24, 6), driveWrites: some(8, 2) });
+
+for (const board of [FOB, M4]) {
+  Deno.test(`power cuts at random points never make ${board} repeat a counter`, async () => {
+    for (const [seed, cuts] of (await samplesOf(CUTS, 12)).entries()) {
+      const run = await simulate({ board, seed, cuts, config: BUSY, speedKmh: 50, holds: holds(400, 2000) });
+      const counters = run.uplinks.map(({ fCnt }) => fCnt);
+      assertRising(counters);
+      const suffered = run.starts.filter(({ reason }) => reason === "cut").length;
+      assert.ok(counters.length > 15 && suffered > cuts.seconds.length, `${counters.length} frames, ${suffered} cuts`);
+      assert.ok(
+        counters.every((counter, index) => counter - (counters[index - 1] ?? 0) < 16_384),
+        "a network would lose track",
+      );
+    }
+  });
+}
+
+Deno.test("a cut in any single write leaves it sending, with new counters and a new press number", async () => {
+  const every = [...Array.from({ length: 14 }, (_, n) => ({ nvmWrites: [n + 1] })), { driveWrites: [1] }];
+  for (const cuts of every) {
+    const { uplinks, panics, starts } = await simulate({ hours: 0.5, cuts, holds: holds(100, 1200) });
+    assert.equal(starts.at(-1).reason, "cut", JSON.stringify(cuts));
+    assertRising(uplinks.map(({ fCnt }) => fCnt));
+    const numbers = (late: boolean) =>
+      panics.filter(({ atMs }) => atMs > 1_200_000 === late).map((panic) => panic.pressNumber);
+    assert.ok(uplinks.at(-1).atMs > 1_200_000 && !numbers(true).some((number) => numbers(false).includes(number)));
+  }
+});
+
+Deno.test("it passes the backed-up ceiling with one reset and no gap", async () => {
+  const { uplinks, starts, files } = await simulate({ hours: 13, config: BUSY, speedKmh: 50 });
+  assert.deepEqual(uplinks.map(({ fCnt }) => fCnt), uplinks.map((_, index) => index));
+  assert.deepEqual([starts.map(({ reason }) => reason), files["/state/counter"]], [
+    ["power", "reset"],
+    "2048 0\n2048 0\n",
+  ]);
+});
+
+Deno.test("with both copies of the counter gone, it says so and does not start from zero", async () => {
+  const { frames, lines, light } = await simulate({ hours: 0.1, written: { "/state/counter": "10" }, faults: true });
+  assert.deepEqual([frames, lines, light(2).flashes], [[], ["Fault 5 no frame counter: press reset"], 5]);
+});
+
+Deno.test("power cuts never repeat a join nonce, or a counter within a session", async () => {
+  for (const [seed, cuts] of (await samplesOf(CUTS, 6)).entries()) {
+    const network = networkServer();
+    const { uplinks } = await simulate({
+      board: RP2040,
+      seed,
+      cuts,
+      network,
+      config: { ...BUSY, ...OTAA },
+      holds: holds(400, 2000),
+    });
+    assert.ok(network.joins.length > 1 && uplinks.length > 10);
+    assertRising(network.joins.map(({ nonce }) => nonce));
+    for (const session of Map.groupBy(uplinks, ({ devAddr }) => devAddr).values()) {
+      assertRising(session.map(({ fCnt }) => fCnt));
+    }
+  }
+});

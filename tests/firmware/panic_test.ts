@@ -1,0 +1,82 @@
+import assert from "node:assert/strict";
+import { BOARD_IDS } from "../../src/simulator/boards.ts";
+import { assertDutyCycle, FOB, holds, M4, simulate } from "../support/firmware.ts";
+import { networkServer } from "../support/lorawan.ts";
+
+const unheard = () => networkServer({ reply: () => null });
+
+for (const board of BOARD_IDS) {
+  Deno.test(`${board} sends within 2 s of the button going down, whatever it was doing`, async () => {
+    const [{ atMs: reportMs }] = (await simulate({ board, hours: 0.02 })).frames;
+    const report = reportMs / 1000;
+    const moments = { starting: 0, searching: 10, sending: report - 1, listening: report + 0.2, sleeping: 200 };
+    for (const REGION of ["EU868", "IN865"]) {
+      for (const [doing, second] of Object.entries(moments)) {
+        const { panics } = await simulate({ board, hours: 0.07, config: { REGION }, holds: holds(second) });
+        const afterS = panics[0].atMs / 1000 - second;
+        assert.ok(afterS >= 0.95 && afterS < 2, `${REGION}, ${doing}: ${afterS} s`);
+      }
+    }
+  });
+
+  Deno.test(`${board} takes no bump for a press, and goes on reporting`, async () => {
+    const bumps = Array.from({ length: 200 }, (_, n) => [17.3 * n + 1, 17.3 * n + 1.7]);
+    const { panics, reports } = await simulate({ board, speedKmh: 5, holds: bumps });
+    assert.deepEqual(panics, []);
+    assert.ok(reports.length >= 6, `${reports.length} reports`);
+  });
+}
+
+Deno.test("a panic goes out with the last fix, then a fresh one, then on other channels and slower rates", async () => {
+  const { panics, reports, frames } = await simulate({ speedKmh: 5, holds: holds(300) });
+  assert.deepEqual(panics.map(({ spreadingFactor }) => spreadingFactor), [9, 9, 10, 10, 11, 12, 10, 10]);
+  assert.deepEqual(panics.map(({ pressNumber }) => pressNumber), Array(8).fill(1));
+  const [first, second] = panics.map(({ fixes }) => fixes[0]);
+  assert.deepEqual([first.lat, first.ageMin], [reports[0].fixes[0].lat, 4]);
+  assert.ok(second.lat > first.lat && second.ageMin === 0 && panics[1].atMs < 315_000);
+  assert.ok(new Set(panics.map(({ frequencyHz }) => frequencyHz)).size > 3);
+  assert.ok(reports.at(-1).atMs > panics.at(-1).atMs, "reports must resume");
+  assertDutyCycle(frames);
+});
+
+Deno.test("indoors, a panic goes out without a fix, and the first fix follows as soon as there is one", async () => {
+  const { panics } = await simulate({ indoors: [[0, 290]], holds: holds(200) });
+  assert.deepEqual(panics.slice(0, 4).map(({ fixes }) => fixes.length), [0, 0, 0, 1]);
+  assert.ok(panics[3].atMs < 300_000, `${panics.map(({ atMs }) => atMs)}`);
+});
+
+for (const board of [FOB, M4]) {
+  Deno.test(`on ${board}, each hold is a new press, a stuck button is one, and the duty cycle holds`, async () => {
+    const presses = holds(...Array.from({ length: 17 }, (_, n) => 100 + 40 * n));
+    const { panics, frames } = await simulate({ board, network: unheard(), holds: [...presses, [2000, 3500]] });
+    const numbers = panics.map(({ pressNumber }) => pressNumber).filter((number, index, all) =>
+      number !== all[index - 1]
+    );
+    assert.deepEqual(numbers, Array.from({ length: 18 }, (_, n) => (n + 1) % 16));
+    assertDutyCycle(frames);
+  });
+}
+
+Deno.test("the LED is dark, then shows that a press has been sent, then goes dark again", async () => {
+  const { light } = await simulate({ holds: holds(300) });
+  assert.deepEqual([200, 320, 2000].map(light), [{ flashes: 0, lit: 0 }, { flashes: 4, lit: 0.25 }, {
+    flashes: 0,
+    lit: 0,
+  }]);
+});
+
+Deno.test("a press that must wait for the duty cycle flickers until it has left", async () => {
+  const { panics, light } = await simulate({ hours: 0.1, holds: holds(100, 104, 108) });
+  assert.deepEqual(panics.slice(0, 3).map(({ pressNumber }) => pressNumber), [1, 2, 3]);
+  assert.deepEqual([light(112).flashes, light(panics[2].atMs / 1000 + 1).flashes], [8, 4]);
+});
+
+Deno.test("a panic that a power cut interrupts goes on, and the next press has the next number", async () => {
+  const { panics } = await simulate({ holds: holds(300, 2000), cuts: { seconds: [330, 1500] } });
+  assert.deepEqual(panics.map(({ pressNumber }) => pressNumber), [...Array(8).fill(1), ...Array(8).fill(2)]);
+});
+
+Deno.test("a fix that is days old is sent as the oldest age there is", async () => {
+  const { panics } = await simulate({ board: M4, hours: 80, indoors: [[100, Infinity]], holds: holds(79 * 3600) });
+  assert.equal(panics[0].fixes[0].ageMin, 255);
+});

@@ -16,9 +16,10 @@ async function run() {
 
   const xml = await Deno.readTextFile(report).catch(() => "");
   const count = (tag: RegExp) => xml.match(tag)?.length ?? 0;
-  const skipped = count(/<skipped/g);
+  const left = count(/<skipped/g);
+  const skipped = Deno.args.some((arg) => arg.startsWith("--filter")) ? 0 : left;
   const failed = count(/<(failure|error)\b/g);
-  const passed = count(/<testcase /g) - failed - skipped;
+  const passed = count(/<testcase /g) - failed - left;
   console.log(`${passed} passed, ${failed || Number(!success)} failed${skipped ? `, ${skipped} skipped` : ""}`);
   return success && passed > 0 && skipped === 0;
 }

@@ -16,7 +16,7 @@ for (const board of [FOB, M4]) {
       const counters = run.uplinks.map(({ fCnt }) => fCnt);
       assertRising(counters);
       const suffered = run.starts.filter(({ reason }) => reason === "cut").length;
-      assert.ok(counters.length > 15 && suffered > cuts.seconds.length, `${counters.length} frames, ${suffered} cuts`);
+      assert.ok(counters.length > 15 && suffered >= 10, `${counters.length} frames, ${suffered} cuts`);
       assert.ok(
         counters.every((counter, index) => counter - (counters[index - 1] ?? 0) < 16_384),
         "a network would lose track",

@@ -1,4 +1,8 @@
-"""What the tracker does between presses. Edit it freely: the panic button interrupts every step."""
+"""What the tracker does between presses. The button interrupts each of its steps.
+
+Wait only with `tracker.sleep`: the button is not watched during `time.sleep` or any other slow call of your own.
+With DEEP_SLEEP, `tracker.sleep` starts this file again and must be the last step.
+"""
 
 import fobwatch
 

@@ -17,8 +17,9 @@ from world import Stop, World
 if False:
     from typing import Any
 
-# From a reset or a wake to the first line of boot.py.
-_START_MS = 700
+# From a reset or a wake to the first line of boot.py. CircuitPython waits for a second reset for 1 s of it.
+_START_MS = 1700
+_RELOAD_MS = 700
 _POWER_OFF_MS = 2000
 # Modules that the interpreter here has, and that a board may have too.
 _NATIVE = {
@@ -51,7 +52,7 @@ class Machine:
         self.gps = Receiver(self.world)
         self.nvm = Nvm(self.world, self._board["nvmBytes"])
         self.drive = Drive(self.world)
-        self._sleep_memory = bytearray(256)
+        self._sleep_memory = memoryview(bytearray(256))
         self._wake_alarm: object = None
         self._started_at = 0
         self._reload_on_error = False
@@ -64,7 +65,6 @@ class Machine:
         try:
             self._start(reason)
             if self._execute("code.py") and self._reload_on_error:
-                world.advance(_START_MS)
                 world.stop("reload")
             world.advance(world.scenario["durationMs"])
         except Stop:
@@ -82,16 +82,18 @@ class Machine:
             self.radio.update()
             self.radio.reset()
             self.gps.power_on()
-            self._sleep_memory = bytearray(256)
+            self._sleep_memory = memoryview(bytearray(256))
             world.advance(_POWER_OFF_MS)
             if world.scenario["brownOuts"]:
                 self._safe_mode()
         if reason == "sleep":
-            self._sleep()
+            self._wake_alarm = self._sleep("deepSleep", *self._alarms)
         elif reason != "reload":
             self._wake_alarm = None
         world.emit("start", reason=reason)
-        if reason != "reload":
+        if reason == "reload":
+            world.advance(_RELOAD_MS)
+        else:
             self._started_at = world.now
             self._reload_on_error = self.drive.writable = self._usb_started = False
             world.advance(_START_MS)
@@ -104,17 +106,21 @@ class Machine:
             self._execute("safemode.py")
         self.world.advance(self.world.scenario["durationMs"])
 
-    def _sleep(self) -> None:
+    def _sleep(self, meter: str, timer: TimeAlarm, button: PinAlarm) -> object:
+        """Returns the alarm that ended it."""
         world = self.world
-        timer, button = self._alarms
         until_timer = self._started_at + timer.after_start_ms - world.now
-        until_button = world.until_button() if button else until_timer
-        self._wake_alarm = button if until_button < until_timer else timer
+        until_button = until_timer
+        if button.wakes_on_press and self._board["wiring"].get(button.pin) == "button":
+            # As CircuitPython's source reports of the SAMD51's deep sleep.
+            on_release = meter == "deepSleep" and self._board["chip"] == "SAMD51"
+            until_button = world.until_button(on_release)
         asleep_at = world.now
         try:
             world.advance(min(until_timer, until_button))
         finally:
-            world.spent_ms["deepSleep"] += world.now - asleep_at
+            world.spent_ms[meter] += world.now - asleep_at
+        return button if until_button < until_timer else timer
 
     def _execute(self, name: str) -> bool:
         """Runs a file on a fresh set of modules and pins. Returns whether an exception ended it."""
@@ -168,6 +174,7 @@ class Machine:
                 time=Module(TimeAlarm=TimeAlarm),
                 sleep_memory=self._sleep_memory,
                 wake_alarm=self._wake_alarm,
+                light_sleep_until_alarms=self._light_sleep,
                 exit_and_deep_sleep_until_alarms=self._deep_sleep,
             )
         return modules
@@ -186,11 +193,16 @@ class Machine:
     def _set_next_code_file(self, name: None, reload_on_error: bool = False, **sticky: bool) -> None:
         self._reload_on_error = reload_on_error
 
+    def _light_sleep(self, timer: TimeAlarm, button: PinAlarm) -> object:
+        self._pins.claim(button.pin)
+        self._pins.claimed.remove(button.pin)
+        return self._sleep("lightSleep", timer, button)
+
     def _deep_sleep(self, timer: TimeAlarm, button: PinAlarm) -> None:
         if button.pin not in self._board["wakePins"]:
             raise ValueError("Pin cannot wake from deep sleep")
-        wakes = self._pins.claim(button.pin) == "button" and button.wakes_on_press
-        self._alarms = timer, button if wakes else None
+        self._pins.claim(button.pin)
+        self._alarms = timer, button
         self.world.stop("sleep")
 
 

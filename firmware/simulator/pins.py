@@ -80,8 +80,10 @@ class Analog:
 
     @property
     def value(self) -> int:
-        """Half of the battery's voltage, against 3.3 V."""
-        return (self._world.battery_mv() * 65536 + 6599) // 6600 if self._part == "battery" else 0
+        """Half of the battery's voltage, against a 3.3 V rail that sags with a flat cell."""
+        millivolts = self._world.battery_mv()
+        full_scale = 2 * min(3300, millivolts - 50) if millivolts > 2500 else 6600
+        return (millivolts * 65536 + full_scale - 1) // full_scale if self._part == "battery" else 0
 
 
 class Spi:

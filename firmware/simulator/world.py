@@ -21,7 +21,7 @@ class World:
         self.now = 0
         # Set from a power cut until the next start, so that `finally` blocks can do nothing.
         self.stopped = ""
-        self.spent_ms = {"gps": 0, "transmit": 0, "receive": 0, "radioStandby": 0, "deepSleep": 0}
+        self.spent_ms = {"gps": 0, "transmit": 0, "receive": 0, "radioStandby": 0, "lightSleep": 0, "deepSleep": 0}
         self._cuts = sorted(scenario["cutsMs"])
         self._holds = sorted(scenario["holds"])
         self._next_stop = 0
@@ -55,12 +55,12 @@ class World:
         if self.stopped:
             raise Stop(self.stopped)
 
-    def until_button(self) -> int:
-        """Milliseconds until the button is next down: 0 while it is."""
+    def until_button(self, released: bool = False) -> int:
+        """Milliseconds until the button is next down, which is 0 while it is; or until it is next let go."""
         holds = self._holds
         while holds and holds[0][1] <= self.now:
             holds.pop(0)
-        wait: int = max(0, holds[0][0] - self.now) if holds else self.scenario["durationMs"]
+        wait: int = max(0, holds[0][released] - self.now) if holds else self.scenario["durationMs"]
         return wait
 
     def battery_mv(self) -> int:

@@ -1,10 +1,13 @@
+import { Buffer } from "node:buffer";
 import { randomBytes, randomInt } from "node:crypto";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { mayBePanic } from "../codecs/decode.ts";
+import { FOBWATCH_PORT } from "../codecs/fobwatch.ts";
 import { describeError, OperatorError } from "../errors.ts";
 import { BOARD_IDS, type BoardId, BOARDS } from "../simulator/boards.ts";
 import { configLines } from "../simulator/drive.ts";
 import { type Estimate, estimate } from "../simulator/estimate.ts";
-import { runFirmware } from "../simulator/run.ts";
+import { type Frame, runFirmware } from "../simulator/run.ts";
 import { MOST_HOURS, type Span } from "../simulator/scenario.ts";
 import { readUserText } from "../user-text.ts";
 
@@ -101,7 +104,27 @@ async function simulate(options: Options): Promise<void> {
   } else {
     const batteryMah = options.batteryMah ?? BOARDS[board].batteryMah;
     console.log(summary(estimate(run, BOARDS[board].chip, hours, batteryMah), options, batteryMah));
+    const panicsMs = await panicTimes(run.frames, keys);
+    for (const second of options.press ?? []) {
+      const sentMs = panicsMs.find((ms) => ms >= second * 1000);
+      const outcome = sentMs
+        ? `a panic frame left ${(sentMs / 1000 - second).toFixed(1)} s later`
+        : "NO PANIC WAS SENT";
+      console.log(`Press at ${second} s: ${outcome}`);
+    }
   }
+}
+
+async function panicTimes(frames: Frame[], keys: { nwkSKey: string; appSKey: string }): Promise<number[]> {
+  const imported = (await import("lora-packet")).default;
+  // Its types have one `default` more than Deno gives it.
+  const lora = imported as unknown as typeof imported.default;
+  const [appKey, networkKey] = [keys.appSKey, keys.nwkSKey].map((key) => Buffer.from(key, "hex"));
+  const payloadOf = (hex: string): Uint8Array =>
+    lora.decrypt(lora.fromWire(Buffer.from(hex, "hex")), appKey, networkKey);
+  return frames.filter(({ hex }) => mayBePanic({ fPort: FOBWATCH_PORT, payload: payloadOf(hex) })).map(({ atMs }) =>
+    atMs
+  );
 }
 
 function summary(figures: Estimate, { board, hours, speed, indoors }: Options, batteryMah: number): string {

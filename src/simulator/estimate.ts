@@ -12,12 +12,14 @@ export interface Estimate {
   lifeHours: Range;
 }
 
-/** From data sheets and others' measurements, with the GPS in standby. docs/firmware.md lists them. */
+/** From data sheets and others' measurements, or guessed widely where there is none, with the GPS in standby. docs/firmware.md lists them. */
 const BOARD_MA: Record<Board["chip"], { awake: Range; deepSleep: Range }> = {
   SAMD21: { awake: [3.2, 7], deepSleep: [0, 0] },
-  RP2040: { awake: [17, 25], deepSleep: [7.2, 8] },
-  SAMD51: { awake: [12, 25], deepSleep: [0.8, 2] },
+  RP2040: { awake: [19, 27], deepSleep: [7.2, 8] },
+  SAMD51: { awake: [6, 20], deepSleep: [0.8, 2] },
 };
+/** CircuitPython's source puts light sleep at about 2 mA below `time.sleep` on the RP2040, and level on the SAMD51. */
+const LIGHT_SLEEP_SAVES_MA: Record<Board["chip"], number> = { SAMD21: 0, RP2040: 2, SAMD51: 0 };
 /** The receiver, and the processor that reads it. */
 const SEARCH_MA = 30;
 const RADIO_MA = { transmit: 100, receive: 12, radioStandby: 1.6 };
@@ -27,7 +29,7 @@ export function estimate({ frames, spentMs }: Run, chip: Board["chip"], hours: n
   const totalMs = hours * 3_600_000;
   const days = hours / 24;
   const extra = spentMs.gps * SEARCH_MA + spentMs.transmit * RADIO_MA.transmit + spentMs.receive * RADIO_MA.receive +
-    spentMs.radioStandby * RADIO_MA.radioStandby;
+    spentMs.radioStandby * RADIO_MA.radioStandby - spentMs.lightSleep * LIGHT_SLEEP_SAVES_MA[chip];
   const { awake, deepSleep } = BOARD_MA[chip];
   const averageMa = [0, 1].map((side) =>
     (extra + spentMs.deepSleep * deepSleep[side] + (totalMs - spentMs.deepSleep) * awake[side]) / totalMs

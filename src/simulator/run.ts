@@ -21,7 +21,7 @@ export interface Run {
   console: { atMs: number; text: string }[];
   led: { atMs: number; on: boolean }[];
   starts: { atMs: number; reason: "power" | "cut" | "reset" | "reload" | "sleep" }[];
-  spentMs: Record<"gps" | "transmit" | "receive" | "radioStandby" | "deepSleep", number>;
+  spentMs: Record<"gps" | "transmit" | "receive" | "radioStandby" | "lightSleep" | "deepSleep", number>;
   nvmWrites: number;
   /** The files that the firmware wrote. */
   files: Record<string, string>;

@@ -24,7 +24,10 @@ Deno.test("with --json it prints keys, then frames that those keys open", async 
 Deno.test("without --json it estimates airtime and battery life for the user's own settings", async () => {
   await using folder = await temporaryFolder();
   const config = join(folder.path, "config.py");
-  await Deno.writeTextFile(config, '\uFEFFINTERVAL_S = 3590\r\nAPP_KEY = "mine"\r\nRADIO_CS = "D9"\r\n');
+  await Deno.writeTextFile(
+    config,
+    '\uFEFFINTERVAL_S = 3590\r\nDEEP_SLEEP = True\r\nAPP_KEY = "mine"\r\nRADIO_CS = "D9"\r\n',
+  );
   const figures = async (options: string) => {
     const { stdout } = await simulate(`--board feather-m4 --hours 12 --speed 5 ${options}`);
     return [/Airtime: +([\d.]+) s a day/, /life: .* to ([\d.]+) days/].map((pattern) =>
@@ -32,13 +35,21 @@ Deno.test("without --json it estimates airtime and battery life for the user's o
     );
   };
   const [[airtime, days], [slowAirtime, slowDays]] = [
-    await figures("--battery-mah 500"),
+    await figures("--battery-mah 1500"),
     await figures(`--config ${config}`),
   ];
   assert.ok(
-    airtime > 25 && airtime < 30 && slowAirtime === 2.7 && slowDays > 2 * days,
+    airtime > 25 && airtime < 30 && slowAirtime === 2.7 && slowDays > 1.5 * days,
     `${[airtime, days, slowAirtime, slowDays]}`,
   );
+});
+
+Deno.test("it says when each press left, and when the user's code missed one", async () => {
+  await using folder = await temporaryFolder();
+  const code = join(folder.path, "code.py");
+  await Deno.writeTextFile(code, "import time, fobwatch\nfobwatch.run(lambda tracker: time.sleep(300))");
+  assert.match((await simulate("--hours 0.1 --press 100")).stdout, /Press at 100 s: a panic frame left 1\.\d s later/);
+  assert.match((await simulate(`--hours 0.1 --press 100 --code ${code}`)).stdout, /Press at 100 s: NO PANIC WAS SENT/);
 });
 
 Deno.test("bad options and bad files are refused with the cause", async () => {

@@ -9,10 +9,17 @@ const some = (most: number, length: number) =>
   fc.uniqueArray(fc.integer({ min: 1, max: most }), { minLength: length, maxLength: length });
 const CUTS = fc.record({ seconds: some(3500, 12), nvmWrites: some(24, 6), driveWrites: some(8, 2) });
 
-for (const board of [FOB, M4]) {
+for (const [board, more] of [[FOB, {}], [M4, { DEEP_SLEEP: true }]]) {
   Deno.test(`power cuts at random points never make ${board} repeat a counter`, async () => {
     for (const [seed, cuts] of (await samplesOf(CUTS, 12)).entries()) {
-      const run = await simulate({ board, seed, cuts, config: BUSY, speedKmh: 50, holds: holds(400, 2000) });
+      const run = await simulate({
+        board,
+        seed,
+        cuts,
+        config: { ...BUSY, ...more },
+        speedKmh: 50,
+        holds: holds(400, 2000),
+      });
       const counters = run.uplinks.map(({ fCnt }) => fCnt);
       assertRising(counters);
       const suffered = run.starts.filter(({ reason }) => reason === "cut").length;
@@ -28,18 +35,21 @@ for (const board of [FOB, M4]) {
 Deno.test("a cut in any single write leaves it sending, with new counters and a new press number", async () => {
   const every = [...Array.from({ length: 14 }, (_, n) => ({ nvmWrites: [n + 1] })), { driveWrites: [1] }];
   for (const cuts of every) {
-    const { uplinks, panics, starts } = await simulate({ hours: 0.5, cuts, holds: holds(100, 1200) });
+    const { uplinks, panics, starts } = await simulate({ hours: 0.6, cuts, holds: holds(100, 1200) });
     assert.equal(starts.at(-1).reason, "cut", JSON.stringify(cuts));
     assertRising(uplinks.map(({ fCnt }) => fCnt));
     const numbers = (late: boolean) =>
       panics.filter(({ atMs }) => atMs > 1_200_000 === late).map((panic) => panic.pressNumber);
+    // Only the press whose own write is cut can lose frames.
+    assert.ok([false, true].some((late) => numbers(late).length === 8));
     assert.ok(uplinks.at(-1).atMs > 1_200_000 && !numbers(true).some((number) => numbers(false).includes(number)));
   }
 });
 
-Deno.test("it passes the backed-up ceiling with one reset and no gap", async () => {
+Deno.test("it passes the backed-up ceiling with one reset, and skips less than a block", async () => {
   const { uplinks, starts, files } = await simulate({ hours: 13, config: BUSY, speedKmh: 50 });
-  assert.deepEqual(uplinks.map(({ fCnt }) => fCnt), uplinks.map((_, index) => index));
+  assertRising(uplinks.map(({ fCnt }) => fCnt));
+  assert.ok(uplinks.length > 1024 && uplinks.at(-1).fCnt - uplinks.length < 64);
   assert.deepEqual([starts.map(({ reason }) => reason), files["/state/counter"]], [
     ["power", "reset"],
     "2048 0\n2048 0\n",
@@ -48,7 +58,7 @@ Deno.test("it passes the backed-up ceiling with one reset and no gap", async () 
 
 Deno.test("with both copies of the counter gone, it says so and does not start from zero", async () => {
   const { frames, lines, light } = await simulate({ hours: 0.1, written: { "/state/counter": "10" }, faults: true });
-  assert.deepEqual([frames, lines, light(2).flashes], [[], ["Fault 5 no frame counter: press reset"], 5]);
+  assert.deepEqual([frames, lines, light(3).flashes], [[], ["Fault 5 no frame counter: press reset"], 5]);
 });
 
 Deno.test("power cuts never repeat a join nonce, or a counter within a session", async () => {

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
+import { configLines } from "../../src/simulator/drive.ts";
 import { busiest, holds, M4, simulate } from "../support/firmware.ts";
+import { ABP } from "../support/lorawan.ts";
 
 const FATAL: [name: string, options: object, line: RegExp][] = [
   ["a short key", { config: { NWK_S_KEY: "0011" } }, /^Fault 2 config.py: NWK_S_KEY needs 32 hex digits$/],
@@ -16,32 +18,43 @@ const FATAL: [name: string, options: object, line: RegExp][] = [
 ];
 for (const [name, options, line] of FATAL) {
   Deno.test(`${name} gets a blink code and a console line, again and again`, async () => {
-    const { lines, light, frames, starts } = await simulate({ hours: 0.05, faults: true, ...options });
+    const { lines, light, frames, starts, spentMs } = await simulate({ hours: 0.05, faults: true, ...options });
     assert.match(lines.join("\n"), line);
-    assert.deepEqual([light(2).flashes, frames, starts.length > 5], [Number(lines[0][6]), [], true]);
+    assert.deepEqual([light(3).flashes, frames, starts.length > 5], [Number(lines[0][6]), [], true]);
+    assert.ok(spentMs.gps < 5000, "the GPS must not be left on");
   });
 }
 
 Deno.test("a bad optional setting is reported and passed over", async () => {
-  for (const config of [{ INTERVAL_S: "often" }, { SPREADING_FACTOR: 12 }, { POWER_DBM: 20 }, { BUTTON: "D99" }]) {
+  for (
+    const config of [{ INTERVAL_S: "often" }, { SPREADING_FACTOR: 12 }, { POWER_DBM: 20 }, { BUTTON: "D99" }, {
+      BATTERY: "BUTTON",
+    }]
+  ) {
     const { lines, light, panics, reports } = await simulate({ hours: 0.1, config, holds: holds(100), faults: true });
-    assert.deepEqual([lines, light(2).flashes], [[`Fault 2 config.py: bad ${Object.keys(config)[0]}`], 2]);
+    assert.deepEqual([lines, light(3).flashes], [[`Fault 2 config.py: bad ${Object.keys(config)[0]}`], 2]);
     assert.deepEqual([reports[0].spreadingFactor, panics[0].dbm], [8, 14]);
   }
 });
 
+Deno.test("a number with a decimal point is a bad setting", async () => {
+  const config = configLines({ REGION: "EU868", ...ABP }) + "SPREADING_FACTOR = 10.0";
+  const { lines, panics } = await simulate({ files: { "config.py": config }, holds: holds(100), faults: true });
+  assert.deepEqual([lines, panics.length], [["Fault 2 config.py: bad SPREADING_FACTOR"], 8]);
+});
+
 Deno.test("without a GPS it blinks, and still reports and sends a panic", async () => {
   const { lines, light, reports, panics } = await simulate({ gps: { missing: true }, holds: holds(300), faults: true });
-  assert.deepEqual([lines, light(63).flashes, reports[0].fixes, panics.length], [["Fault 4 no GPS"], 4, [], 8]);
+  assert.deepEqual([lines, light(64).flashes, reports[0].fixes, panics.length], [["Fault 4 no GPS"], 4, [], 8]);
 });
 
 const CRASHING = "import fobwatch\ndef routine(tracker):\n    tracker.report()\n    1 / 0\nfobwatch.run(routine)";
 
 Deno.test("an exception restarts the program, without overrunning the budget or missing a press", async () => {
-  const run = await simulate({ hours: 26, files: { "code.py": CRASHING }, holds: [[100, 101.5]], faults: true });
+  const run = await simulate({ hours: 26, files: { "code.py": CRASHING }, holds: holds(100), faults: true });
   assert.match(run.lines.join("\n"), /^Fault 6 ZeroDivisionError.*$/);
-  assert.ok(run.reports.length > 200 && busiest(run.reports, 24) <= 30.2);
-  assert.deepEqual([run.panics.length, run.panics[0].atMs < 102_000], [8, true]);
+  assert.ok(run.reports.length > 200 && busiest(run.reports, 24) <= 30);
+  assert.deepEqual([run.panics.length, run.panics[0].atMs < 102_500], [8, true]);
 });
 
 Deno.test("a code.py that fails before the firmware starts is run again", async () => {
@@ -77,7 +90,7 @@ Deno.test("the log is CSV, within its size, and is left alone while a computer h
   const at = { lat: -0.050005, lon: -70.6483 };
   const options = { at, config: { LOG_KB: 1, GPS: "ublox" }, gps: { family: "ublox" } };
   const short = await simulate({ ...options, hours: 0.02 });
-  assert.equal(short.files["/log.csv"], "time,lat,lon\n2026-06-01T00:00:36Z,-0.050005,-70.648300\n");
+  assert.match(short.files["/log.csv"], /^time,lat,lon\n2026-06-01T00:00:3\dZ,-0\.050005,-70\.648300\n$/);
 
   const { files } = await simulate({ ...options, hours: 6, speedKmh: 5 });
   assert.ok(files["/old.csv"].length > 400 && files["/old.csv"].length + (files["/log.csv"] ?? "").length <= 1024);

@@ -47,7 +47,7 @@ Deno.test("it joins in IN865 too", async () => {
 
 Deno.test("a damaged join answer is refused, and joins back off", async () => {
   const network = networkServer({ join: (index) => index % 2 ? null : { tamper: flipLastBit } });
-  const config = { ...OTAA, INTERVAL_S: 120, AIRTIME_S: 800 };
+  const config = { ...OTAA, INTERVAL_S: 30, AIRTIME_S: 800 };
   const { uplinks, frames } = await simulate({ board: M4, hours: 36, speedKmh: 50, config, network });
   const between = (from: number, to: number) => frames.filter(({ atMs }) => atMs >= from * 3.6e6 && atMs < to * 3.6e6);
   assert.deepEqual(uplinks, []);
@@ -55,6 +55,24 @@ Deno.test("a damaged join answer is refused, and joins back off", async () => {
     busiest(between(0, 1), 1) <= 36 && busiest(between(1, 11), 10) <= 36 && busiest(between(11, 36), 24) <= 8.7,
   );
   assert.ok(between(24, 36).length > 5, "it must keep trying");
+});
+
+Deno.test("a panic out of range keeps to the join back-off, through the resets that its joins cause", async () => {
+  const network = networkServer({ join: () => null });
+  const { frames, starts } = await simulate({ board: M4, hours: 11, config: OTAA, network, holds: holds(10) });
+  const [first, rest] = [true, false].map((early) => frames.filter(({ atMs }) => atMs < 3.6e6 === early));
+  assert.ok(starts.length > 2 && busiest(first, 1) <= 36 && busiest(rest, 10) <= 36);
+});
+
+Deno.test("a panic that gets no answer joins again, in case the network has lost its session", async () => {
+  const network = networkServer({ reply: ({ devAddr }) => devAddr.endsWith("01") ? null : undefined });
+  const { panics } = await simulate({ board: M4, config: OTAA, network, holds: holds(200) });
+  assert.deepEqual(panics.map(({ devAddr }) => devAddr.at(-1)).join(""), "11122222");
+});
+
+Deno.test("a rate and power under which the network falls silent are given up", async () => {
+  const { reports } = await converse([{ fOpts: "0357FF0001" }], { hours: 8 });
+  assert.deepEqual([1, 70].map((index) => [reports[index].spreadingFactor, reports[index].dbm]), [[7, 2], [8, 14]]);
 });
 
 Deno.test("a press does not wait for the join back-off", async () => {
@@ -108,6 +126,7 @@ Deno.test("a downlink that is damaged, played again or another device's is ignor
 const ANSWERS: [name: string, request: Reply, answer: string][] = [
   ["DevStatusReq gives the battery and the margin", { fOpts: "06" }, "06A93B"],
   ["commands are read on port 0 too", { fPort: 0, hex: "060400" }, "06A93B04"],
+  ["answers that do not fit are left out whole", { fPort: 0, hex: "040006060606060606" }, `04${"06A93B".repeat(4)}`],
   ["reading stops at an unknown command", { fOpts: "0203010900800006" }, ""],
   ["a command that is cut short is not obeyed", { fOpts: "060350" }, "06A93B"],
   ["LinkADRReq cannot enable a channel that is not there", { fOpts: "0350FFFF01" }, "0306"],

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { BOARD_IDS } from "../../src/simulator/boards.ts";
-import { assertDutyCycle, FOB, holds, M4, simulate } from "../support/firmware.ts";
-import { networkServer } from "../support/lorawan.ts";
+import { assertDutyCycle, FOB, holds, M4, RP2040, simulate } from "../support/firmware.ts";
+import { networkServer, OTAA } from "../support/lorawan.ts";
 
 const unheard = () => networkServer({ reply: () => null });
 
@@ -9,7 +9,7 @@ for (const board of BOARD_IDS) {
   Deno.test(`${board} sends within 2 s of the button going down, whatever it was doing`, async () => {
     const [{ atMs: reportMs }] = (await simulate({ board, hours: 0.02 })).frames;
     const report = reportMs / 1000;
-    const moments = { starting: 0, searching: 10, sending: report - 1, listening: report + 0.2, sleeping: 200 };
+    const moments = { starting: 0.1, searching: 10, sending: report - 1, listening: report + 0.2, sleeping: 200 };
     for (const REGION of ["EU868", "IN865"]) {
       for (const [doing, second] of Object.entries(moments)) {
         const { panics } = await simulate({ board, hours: 0.07, config: { REGION }, holds: holds(second) });
@@ -20,7 +20,7 @@ for (const board of BOARD_IDS) {
   });
 
   Deno.test(`${board} takes no bump for a press, and goes on reporting`, async () => {
-    const bumps = Array.from({ length: 200 }, (_, n) => [17.3 * n + 1, 17.3 * n + 1.7]);
+    const bumps = Array.from({ length: 200 }, (_, n) => [17.3 * n + 3, 17.3 * n + 3.7]);
     const { panics, reports } = await simulate({ board, speedKmh: 5, holds: bumps });
     assert.deepEqual(panics, []);
     assert.ok(reports.length >= 6, `${reports.length} reports`);
@@ -66,10 +66,34 @@ Deno.test("the LED is dark, then shows that a press has been sent, then goes dar
 });
 
 Deno.test("a press that must wait for the duty cycle flickers until it has left", async () => {
-  const { panics, light } = await simulate({ hours: 0.1, holds: holds(100, 104, 108) });
-  assert.deepEqual(panics.slice(0, 3).map(({ pressNumber }) => pressNumber), [1, 2, 3]);
-  assert.deepEqual([light(112).flashes, light(panics[2].atMs / 1000 + 1).flashes], [8, 4]);
+  const slowest = (await simulate({ hours: 0.2, holds: holds(100) })).panics[5].atMs / 1000;
+  // The SF12 frame closes one sub-band for minutes, and the next press's frames close the other.
+  const { panics, light } = await simulate({ hours: 0.2, holds: holds(100, slowest + 2, slowest + 36) });
+  const sentS = panics.find(({ pressNumber }) => pressNumber === 3).atMs / 1000;
+  assert.deepEqual([light(slowest + 38).flashes, light(sentS + 1).flashes], [8, 4]);
 });
+
+Deno.test("pressing again and again does not starve the panic of its fix or its join", async () => {
+  const mashing = Array.from({ length: 40 }, (_, n) => [300 + 4 * n, 302 + 4 * n]);
+  const { panics } = await simulate({ hours: 0.2, holds: mashing });
+  assert.ok(panics[1].fixes[0].ageMin === 0 && panics[1].atMs < 315_000 && panics.at(-1).pressNumber <= 6);
+
+  const network = networkServer({ join: (index) => index === 0 ? null : {} });
+  const joining = await simulate({ board: M4, hours: 0.2, holds: mashing, config: OTAA, network });
+  assert.ok(joining.panics[0].atMs < 310_000);
+});
+
+for (const [board, withinS] of [[RP2040, 2], [M4, 3]]) {
+  Deno.test(`in deep sleep, even a hold that is over before ${board} has started is one press`, async () => {
+    const { panics, starts } = await simulate({
+      board,
+      config: { DEEP_SLEEP: true },
+      holds: [[200, 201], [2000, 2004]],
+    });
+    assert.ok(starts[1].reason === "sleep" && panics[0].atMs < (200 + withinS) * 1000, `${panics[0].atMs}`);
+    assert.deepEqual(panics.map(({ pressNumber }) => pressNumber), [...Array(8).fill(1), ...Array(8).fill(2)]);
+  });
+}
 
 Deno.test("a panic that a power cut interrupts goes on, and the next press has the next number", async () => {
   const { panics } = await simulate({ holds: holds(300, 2000), cuts: { seconds: [330, 1500] } });

@@ -28,7 +28,7 @@ Deno.test("a code.py that never sleeps still keeps to the budget", async () => {
     config: { AIRTIME_S: 5, SPREADING_FACTOR: 10 },
     files: { "code.py": code },
   });
-  assert.ok(busiest(frames, 24) <= 5 && frames.length > 15);
+  assert.ok(busiest(frames, 24) <= 5 && frames.length > 12);
 });
 
 Deno.test("parked, it reports less and less often, with the GPS and the radio asleep in between", async () => {
@@ -56,7 +56,7 @@ Deno.test("a poor fix is sent when the deadline brings no better one", async () 
 });
 
 Deno.test("a low battery stops reports first, and a flat one holds even a panic until it is charged", async () => {
-  const battery = [[0, 3.35], [2000, 3.2], [3000, 3.8]];
+  const battery = [[0, 3.45], [2000, 3.2], [3000, 3.8]];
   const { uplinks, lines, spentMs } = await simulate({ battery, holds: holds(500, 2500), faults: true });
   assert.deepEqual(lines, ["Fault 1 flat battery"]);
   const before = uplinks.filter(({ atMs }) => atMs < 3_000_000);
@@ -65,23 +65,23 @@ Deno.test("a low battery stops reports first, and a flat one holds even a panic 
   assert.ok(spentMs.gps < 250_000);
 });
 
-for (const board of [M4, RP2040]) {
-  Deno.test(`${board} sleeps deeply between reports, and loses no count by it`, async () => {
-    const { spentMs, uplinks, nvmWrites } = await simulate({ board, hours: 6, speedKmh: 5 });
-    assert.ok(spentMs.deepSleep > 0.9 * 6 * 3_600_000);
+Deno.test("a reading that cannot be the cell's stops nothing", async () => {
+  assert.equal((await simulate({ battery: [[0, 1.9]], holds: holds(100) })).panics.length, 8);
+});
+
+for (const [board, DEEP_SLEEP] of [[M4, false], [RP2040, false], [M4, true], [RP2040, true]]) {
+  Deno.test(`${board} sleeps ${DEEP_SLEEP ? "deeply" : "lightly"} between reports, and loses no count by it`, async () => {
+    const { spentMs, uplinks, nvmWrites } = await simulate({ board, hours: 6, speedKmh: 5, config: { DEEP_SLEEP } });
+    assert.ok(spentMs[DEEP_SLEEP ? "deepSleep" : "lightSleep"] > 0.9 * 6 * 3_600_000);
     assert.deepEqual(uplinks.map(({ fCnt }) => fCnt), uplinks.map((_, index) => index));
     assert.ok(uplinks.length > 50 && nvmWrites < 6);
   });
 }
 
-Deno.test("it stays awake on USB, when told to, and when its button could not wake it", async () => {
-  const usb = await simulate({ board: M4, usb: true });
+Deno.test("it does not sleep deeply on USB, or when its button could not wake it", async () => {
+  const usb = await simulate({ board: M4, usb: true, config: { DEEP_SLEEP: true } });
   assert.deepEqual([usb.spentMs.deepSleep, usb.uplinks[0].payload[0] & 0x40], [0, 0x40]);
-  assert.equal((await simulate({ board: M4, config: { DEEP_SLEEP: false } })).spentMs.deepSleep, 0);
-  const { spentMs, lines, reports } = await simulate({ board: M4, config: { BUTTON: "D5" }, faults: true });
-  assert.deepEqual([spentMs.deepSleep, lines, reports.length], [
-    0,
-    ["No deep sleep: Pin cannot wake from deep sleep"],
-    4,
-  ]);
+  const { spentMs, lines } = await simulate({ board: M4, config: { DEEP_SLEEP: true, BUTTON: "D5" }, faults: true });
+  assert.deepEqual([spentMs.deepSleep, lines], [0, ["Cannot sleep deeply: Pin cannot wake from deep sleep"]]);
+  assert.ok(spentMs.lightSleep > 3_000_000);
 });

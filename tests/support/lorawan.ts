@@ -1,9 +1,8 @@
 import { Buffer } from "node:buffer";
 import assert from "node:assert/strict";
-import loraPacket from "lora-packet";
+import lora from "lora-packet";
 import type { Frame, Transmission } from "../../src/simulator/run.ts";
 
-const lora = loraPacket.default ?? loraPacket;
 const bytes = (hex: string) => Buffer.from(hex, "hex");
 
 // The address has its top bit set, which no SAMD21 integer can hold.

@@ -72,3 +72,7 @@ def _microdegrees(field: bytes, side: bytes, most: int) -> int:
     if not (0 <= minutes < 6000000 and 0 <= value <= most * 1000000):
         raise ValueError
     return -value if side in (b"S", b"W") else value
+
+
+# It is awake after power-up, and must not stay so if a fault follows.
+search(0)

@@ -32,14 +32,19 @@ led = output("LED", False)
 button_pin = pin("BUTTON")
 button = digitalio.DigitalInOut(button_pin)
 button.switch_to_input(digitalio.Pull.UP)
-_battery = settings.get("BATTERY", None, [None] + dir(board))
-_adc = _battery and analogio.AnalogIn(getattr(board, _battery))
+_adc = None
+try:
+    _battery = settings.get("BATTERY", None, [None] + dir(board))
+    _adc = _battery and analogio.AnalogIn(getattr(board, _battery))
+except ValueError:
+    settings.problem = "config.py: bad BATTERY"
 _full_scale_mv = settings.get("BATTERY_FULL_SCALE_MV", 6600, range(3300, 16001))
 
 # Set by a hold, and cleared by whoever acts on it. Waits end early while it is set.
 pressed = False
-# How long the button has been down.
-held_ms = 0
+# How long the button has been down. One that is down at the start has been so for most of the start.
+held_ms = _HOLD_MS - 100
+deaf_until_s = 0
 uptime_s = 0
 shown_until_s = 0
 _pattern = 0
@@ -66,7 +71,7 @@ def tick(sleep_s: float) -> None:
     elif held_ms < _HOLD_MS:
         # The first sight of the button says nothing of how long it has been down.
         held_ms += passed_ms if held_ms else 1
-        pressed = pressed or held_ms >= _HOLD_MS
+        pressed = pressed or (held_ms >= _HOLD_MS and uptime_s >= deaf_until_s)
     led.value = uptime_s < shown_until_s and _pattern >> (_last_ticks >> 8 & 15) & 1 == 1
 
 

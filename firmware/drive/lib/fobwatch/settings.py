@@ -29,7 +29,7 @@ def get(name: str, default: "Value", allowed: "Container[object]") -> "Value":
     global problem
     default = getattr(profile, name, default)
     value = getattr(config, name, default)
-    if value in allowed:
+    if value in allowed and not isinstance(value, float):
         return value
     problem = problem or "config.py: bad " + name
     return default

@@ -33,7 +33,8 @@ def begin_press() -> None:
 def take(panic: bool) -> int:
     """A counter that has never been used. A panic frame is ticked off in the same write."""
     global counter, reserved, left
-    if counter == ceiling:
+    # boot.py raises the ceiling. A report resets early, so that a panic seldom has to.
+    if counter + 16 * (not panic) >= ceiling:
         microcontroller.reset()
     if panic or counter == reserved:
         left -= panic

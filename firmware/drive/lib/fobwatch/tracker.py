@@ -35,7 +35,7 @@ class Tracker:
     interval_s = settings.get("INTERVAL_S", 360, range(30, 43201))
     _search_s = settings.get("SEARCH_S", 60, range(5, 601))
     _budget_s = settings.get("AIRTIME_S", 30, range(2, 801))
-    _cutoff_mv = settings.get("CUTOFF_MV", 3300, range(4001))
+    _cutoff_mv = settings.get("CUTOFF_MV", 3400, range(4001))
     if not region:
         raise settings.Fault(2, settings.problem)
     if not store.whole:
@@ -49,6 +49,8 @@ class Tracker:
         # `due_s` is when the budget allows the next routine report.
         self.still = self.fixed_s = self.pressed_s = self.due_s = self.hz = 0
         self.busy_until_s: dict[int, int] = {}
+        # A hold that began before the restart is the press that is being resumed.
+        panel.deaf_until_s = store.left and 5
         self.activate()
 
     def activate(self) -> None:
@@ -57,21 +59,23 @@ class Tracker:
         lorawan.app_key = settings.key("APP_S_KEY", 16)
 
     def _flat(self, margin_mv: int) -> bool:
-        return 0 < panel.battery_mv() < self._cutoff_mv + margin_mv
+        # The board could not run on less than 2.5 V, so such a reading is from a wrong pin.
+        return 2500 < panel.battery_mv() < self._cutoff_mv + margin_mv
 
     def locate(self, limit_s: int = 0) -> None:
-        # On a flat battery, the shortest search still puts the receiver in standby.
-        flat = self._flat(0 if store.left else _RESERVE_MV)
-        gps.search(2 if flat else limit_s or self._search_s)
+        self.fresh = False
+        if self._flat(0 if store.left else _RESERVE_MV):
+            return
+        gps.search(limit_s or self._search_s)
         fix = gps.fix
-        self.fresh = bool(fix)
         self.still += 1
-        if not (gps.heard or flat or panel.pressed):
+        if not (gps.heard or store.left or panel.pressed):
             panel.fault(4, "no GPS")
         if fix:
             if not self.fix or abs(fix[0] - self.fix[0]) + abs(fix[1] - self.fix[1]) > _MOVED_MICRODEGREES:
                 self.still = 0
             self.fix = fix
+            self.fresh = True
             self.fixed_s = panel.uptime_s
             if _LOG_KB:
                 log.append(gps.utc, fix, _LOG_KB)
@@ -91,6 +95,8 @@ class Tracker:
             panel.pressed = False
             store.begin_press()
             self.pressed_s = panel.uptime_s
+            # A frightened person presses again and again. Each would cut short the search and the listening.
+            panel.deaf_until_s = panel.uptime_s + 30
             self.panic_pattern = _SENT
             panel.show(_WAITING, 600)
         step = store.PANIC_FRAMES - store.left
@@ -144,7 +150,8 @@ class Tracker:
         radio.tune(self.hz, sf, self.dbm)
         radio.transmit(frame)
         used_ms = radio.airtime_ms(sf, len(frame))
-        # Both waits are a little longer than the rule, for a clock without a crystal.
+        # Both waits are a little longer than the rule, for a clock without a crystal. The second that is left
+        # of the budget covers the last frame of any 24 hours.
         self.busy_until_s[self.band(self.hz)] = panel.uptime_s + used_ms // 9 + 2
         if not panic:
-            self.due_s = panel.uptime_s + used_ms * 90 // self._budget_s
+            self.due_s = panel.uptime_s + used_ms * 90 // (self._budget_s - 1)

@@ -21,6 +21,8 @@ class Link:
         self.first_counter = 0
         self.down_counter = -1
         self.join_nonce = -1
+        # How long it has been trying to join, so that a reset does not start the back-off afresh.
+        self.joining_s = 0
         # By channel number, with 0 for none. The network can send RX1 on another frequency than the uplink's.
         self.uplink_hz = list(channels) + [0] * (MOST_CHANNELS - len(channels))
         self.rx1_hz = list(self.uplink_hz)
@@ -31,8 +33,9 @@ class Link:
         self.duty_exponent = 0
         # What the network or the owner has asked for in place of config.py's values; 0 for no request.
         self.sf = self.dbm = self.interval_s = 0
-        # Owed to the network. Sticky answers go with every uplink until a downlink shows that one arrived.
-        self.answers = self.sticky_answers = ""
+        # Owed to the network, in hex. Sticky answers go with every uplink until a downlink shows that one arrived.
+        self.answers: list[str] = []
+        self.sticky_answers: list[str] = []
         self.ack_owed = False
 
     def channels(self) -> "tuple[int, ...]":

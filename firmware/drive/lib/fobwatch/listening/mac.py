@@ -2,7 +2,8 @@
 
 from .link import DEFAULT_CHANNELS, MOST_CHANNELS, Link
 
-LINK_CHECK = 0x02
+LINK_CHECK = "02"
+_MOST_BYTES = 15
 _LINK_ADR = 0x03
 _DUTY_CYCLE = 0x04
 _RX_PARAMS = 0x05
@@ -47,9 +48,16 @@ def obey(link: Link, data: bytes, battery_level: int, snr_db: int) -> None:
         else:
             continue
         text = (bytes([command]) + answer).hex()
-        link.answers += text
+        link.answers.append(text)
         if command in _STICKY:
-            link.sticky_answers += text
+            link.sticky_answers.append(text)
+
+
+def pack(answers: "list[str]") -> bytes:
+    """As many whole answers as FOpts holds. The network asks again for the rest."""
+    while len("".join(answers)) > 2 * _MOST_BYTES:
+        answers = answers[:-1]
+    return bytes.fromhex("".join(answers))
 
 
 def _hz(fields: bytes) -> int:

@@ -1,4 +1,8 @@
-"""Deep sleep. It ends the program, so what must last goes through sleep memory."""
+"""Sleep that the button ends.
+
+Light sleep keeps the program, which then times the hold as usual. Deep sleep ends the program, and starting again takes
+longer than a hold; the M4 may even wake only when the button is let go. So there, any touch is a press.
+"""
 
 import time
 
@@ -12,13 +16,11 @@ if False:
     import alarm.pin
     import alarm.time
 
-# A button that woke the board and is still down has been held for about as long as the start took.
-_START_MS = 600
 _memory: bytearray = alarm.sleep_memory  # type: ignore[assignment]
 
 
 def recall(identity: bytes) -> "dict[str, object]":
-    """What `deep_sleep` was given, once. Empty after any other kind of start."""
+    """What was kept through deep sleep, once. Empty after any other kind of start."""
     kept = record.unpack(_memory, 0, identity) if alarm.wake_alarm else {}
     # A frame counter must not be recalled twice.
     _memory[0:2] = bytes(2)
@@ -26,27 +28,26 @@ def recall(identity: bytes) -> "dict[str, object]":
 
 
 def woken_by_button() -> bool:
-    if not isinstance(alarm.wake_alarm, alarm.pin.PinAlarm):
-        return False
-    panel.tick(0)
-    if panel.held_ms:
-        panel.held_ms = max(panel.held_ms, _START_MS)
-    return True
+    return isinstance(alarm.wake_alarm, alarm.pin.PinAlarm)
 
 
-def deep_sleep(duration_s: int, kept: "dict[str, object]", identity: bytes) -> None:
-    """Returns only if the button's pin cannot wake this board."""
-    packed = record.pack(kept, identity)
+def keep(fields: "dict[str, object]", identity: bytes) -> None:
+    packed = record.pack(fields, identity)
     _memory[0 : len(packed)] = packed
-    pin = panel.button_pin
+
+
+def sleep(duration_s: int, deep: bool) -> bool:
+    """Returns whether it could: not every pin can wake a board. Deep sleep that works does not return."""
     panel.button.deinit()
     try:
-        alarm.exit_and_deep_sleep_until_alarms(
-            alarm.time.TimeAlarm(monotonic_time=time.monotonic() + duration_s),
-            alarm.pin.PinAlarm(pin, value=False, pull=True),
-        )
-    except ValueError as error:
-        print("No deep sleep:", error)
-        _memory[0:2] = bytes(2)
-        panel.button = digitalio.DigitalInOut(pin)
-        panel.button.switch_to_input(digitalio.Pull.UP)
+        timer = alarm.time.TimeAlarm(monotonic_time=time.monotonic() + duration_s)
+        button = alarm.pin.PinAlarm(panel.button_pin, value=False, pull=True)
+        (alarm.exit_and_deep_sleep_until_alarms if deep else alarm.light_sleep_until_alarms)(timer, button)
+        slept = True
+    except (ValueError, RuntimeError) as error:
+        print("Cannot sleep deeply:" if deep else "Cannot sleep:", error)
+        slept = False
+    _memory[0:2] = bytes(2)
+    panel.button = digitalio.DigitalInOut(panel.button_pin)
+    panel.button.switch_to_input(digitalio.Pull.UP)
+    return slept

@@ -12,22 +12,25 @@ from .link import DEFAULT_CHANNELS, Link
 
 _CONFIRMED = 0x80
 _UNCONFIRMED = 0x40
-_MOST_MAC_BYTES = 15
 _HELP_IS_COMING = 1
 _SET_INTERVAL = 2
 _HEARD_PATTERN = 0x0F0F
 _HELP_PATTERN = 0xFFFF
 # After this many uplinks without a downlink, ask for one; after four times as many, try to join again as well.
 _LINK_CHECK_AFTER = 64
-_SHORTEST_DEEP_SLEEP_S = 20
-_KEPT = ("fix", "fixed_s", "still", "hz", "pressed_s", "unanswered", "joins", "joining_since_s", "join_due_s")
+# A panic that is still unanswered with this many frames left tries a join, in case the network has lost the session.
+_REJOIN_AT_FRAMES_LEFT = 5
+_SHORTEST_SLEEP_S = 5
+_AWAKE, _LIGHT, _DEEP = range(3)
+_KEPT = ("fix", "fixed_s", "still", "hz", "unanswered", "joins", "joining_since_s", "join_due_s")
 
 
 class Tracker(SendingTracker):
     def __init__(self) -> None:
-        self.unanswered = self.joins = self.joining_since_s = self.join_due_s = 0
-        self._deep = settings.get("DEEP_SLEEP", True, (False, True))
+        self._depth = _DEEP if settings.get("DEEP_SLEEP", False, (False, True)) else _LIGHT
         super().__init__()
+        self.unanswered = self.joins = self.join_due_s = 0
+        self.joining_since_s = -self.link.joining_s
         self._configured = self.sf, self.dbm, self.interval_s
         self._follow_link()
         self._wake()
@@ -56,58 +59,63 @@ class Tracker(SendingTracker):
 
     def _wake(self) -> None:
         kept = slumber.recall(self._identity)
-        if not kept:
-            slumber.woken_by_button()
-            return
-        for name in _KEPT:
-            setattr(self, name, kept[name])
-        clock: list[int] = kept["clock"]  # type: ignore[assignment]
-        store.counter, asleep_s, owed_s, panel.uptime_s = clock
-        if slumber.woken_by_button():
-            # The clock stood still, so how much of the sleep is left is unknown. Taking it as all for the age of the
-            # fix and as none for the budget is safe both ways. A bump waits it out awake, where no second one can
-            # put the report off again.
-            self.due_s = panel.uptime_s + owed_s
-            self.join_due_s += asleep_s
-            panel.rest(asleep_s)
+        woken_by_button = slumber.woken_by_button()
+        if kept:
+            values: list[int] = kept["values"]  # type: ignore[assignment]
+            store.counter, owed_s, panel.uptime_s = values[:3]
+            for name, value in zip(_KEPT, values[3:]):
+                setattr(self, name, value)
+            # The clock stood still, so how much of an interrupted sleep had passed is unknown. Taking it as all for
+            # the age of the fix and as none for the budget is safe both ways.
+            self.due_s = panel.uptime_s + owed_s * woken_by_button
+        panel.pressed = panel.pressed or woken_by_button
 
     def sleep(self, duration_s: int) -> None:
         until_s = max(panel.uptime_s + duration_s, self.due_s)
-        # The LED and the duty cycle need the clock, and a button that is down would wake the board at once.
-        busy_s = max([panel.shown_until_s] + list(self.busy_until_s.values()))
-        panel.rest(min(until_s, busy_s) - panel.uptime_s)
-        panel.tick(0)
-        left_s = until_s - panel.uptime_s
-        idle = not (panel.pressed or panel.held_ms or supervisor.runtime.usb_connected)
-        if self._deep and idle and left_s >= _SHORTEST_DEEP_SLEEP_S:
-            kept = {name: getattr(self, name) for name in _KEPT}
-            kept["clock"] = store.counter, left_s, self.due_s - panel.uptime_s, until_s
-            slumber.deep_sleep(left_s, kept, self._identity)
-            self._deep = False
-        panel.rest(until_s - panel.uptime_s)
+        while panel.uptime_s < until_s and not panel.pressed:
+            panel.tick(0.1)
+            left_s = until_s - panel.uptime_s
+            # The LED needs the program, and a button that is down would wake the board at once.
+            if panel.held_ms or panel.uptime_s < panel.shown_until_s or left_s < _SHORTEST_SLEEP_S or not self._depth:
+                continue
+            # Deep sleep would forget the duty cycle, and on USB is only pretended.
+            quiet_s = max([0] + [busy_s - panel.uptime_s for busy_s in self.busy_until_s.values()])
+            deep = self._depth == _DEEP and not supervisor.runtime.usb_connected
+            if deep and quiet_s:
+                continue
+            if deep:
+                values = [store.counter, self.due_s - panel.uptime_s, until_s] + [getattr(self, name) for name in _KEPT]
+                slumber.keep({"values": values}, self._identity)
+            if not slumber.sleep(left_s, deep):
+                self._depth -= 1
 
     def panic(self) -> None:
         if panel.pressed:
-            # A press starts the join back-off afresh, and cannot wait for the network's idea of the power.
             self.joining_since_s = self.join_due_s = panel.uptime_s
-        self.dbm = self._configured[1]
+        # The network's choice of rate, like its choice of power, is for reports.
+        self.sf = self._configured[0]
         super().panic()
         self._follow_link()
 
     def prepare(self, sf: int, panic: bool) -> bool:
-        forgotten = not panic and self.unanswered >= 4 * _LINK_CHECK_AFTER and self.unanswered % _LINK_CHECK_AFTER == 1
+        if panic:
+            forgotten = store.left == _REJOIN_AT_FRAMES_LEFT and not self._panic_is_heard()
+        else:
+            forgotten = self.unanswered >= 4 * _LINK_CHECK_AFTER and self.unanswered % _LINK_CHECK_AFTER == 1
         if self.joiner and (forgotten or not self.link.keys) and panel.uptime_s >= self.join_due_s:
             self._join(self.joiner, min(12, sf + self.joins % 3), panic)
+        if panic:
+            self.dbm = self._configured[1]
         return bool(self.link.keys) and super().prepare(sf, panic)
+
+    def _panic_is_heard(self) -> bool:
+        return self.panic_pattern in (_HEARD_PATTERN, _HELP_PATTERN)
 
     def _join(self, joiner: join.Joiner, sf: int, panic: bool) -> None:
         """The old session stays until a new one has been accepted."""
         link = Link(self.region, tuple(self.link.uplink_hz[:DEFAULT_CHANNELS]))
-        link.join_nonce, link.interval_s, link.rx1_delay_s = (
-            self.link.join_nonce,
-            self.link.interval_s,
-            join.ACCEPT_DELAY_S,
-        )
+        link.join_nonce, link.interval_s = self.link.join_nonce, self.link.interval_s
+        link.rx1_delay_s = join.ACCEPT_DELAY_S
         self.channels = link.channels()
         if super().prepare(sf, panic):
             # Each attempt takes a new block of counters, whose number is a nonce that can never repeat.
@@ -116,30 +124,33 @@ class Tracker(SendingTracker):
             request = joiner.request(nonce)
             sent_ticks = self._transmit(request, sf, panic)
             self.joins += 1
-            trying_s = panel.uptime_s - self.joining_since_s
-            self.join_due_s = panel.uptime_s + join.back_off_s(radio.airtime_ms(sf, len(request)), trying_s)
+            self.link.joining_s = panel.uptime_s - self.joining_since_s
+            self.join_due_s = panel.uptime_s + join.back_off_s(radio.airtime_ms(sf, len(request)), self.link.joining_s)
             for window in link.windows(self.hz, sf):
                 heard = receiver.listen(sent_ticks, *window)
                 if heard and joiner.accept(heard[0], nonce, link):
                     link.first_counter = store.counter
-                    link.save(self._identity)
                     self.link = link
                     self.joins = self.unanswered = 0
                     break
+            self.link.save(self._identity)
         self._follow_link()
 
     def uplink(self, data: bytes, sf: int, panic: bool) -> None:
         link = self.link
-        answers = bytes.fromhex(link.answers or link.sticky_answers)
+        answers = list(link.answers or link.sticky_answers)
         self.unanswered += 1
         if self.unanswered % _LINK_CHECK_AFTER == 0:
-            answers += bytes([mac.LINK_CHECK])
+            answers.append(mac.LINK_CHECK)
+            # What the network chose may be why it hears nothing.
+            link.sf = link.dbm = 0
+            self._follow_link()
         # Each acknowledgement costs one of the day's ten downlinks, so only the first is asked for.
-        kind = _CONFIRMED if panic and self.panic_pattern not in (_HEARD_PATTERN, _HELP_PATTERN) else _UNCONFIRMED
+        kind = _CONFIRMED if panic and not self._panic_is_heard() else _UNCONFIRMED
         counter = store.take(panic) - link.first_counter
-        frame = lorawan.uplink(counter, PORT, data, kind, downlink.ACK * link.ack_owed, answers[:_MOST_MAC_BYTES])
+        frame = lorawan.uplink(counter, PORT, data, kind, downlink.ACK * link.ack_owed, mac.pack(answers))
         sent_ticks = self._transmit(frame, sf, panic)
-        link.answers, link.ack_owed = "", False
+        link.answers, link.ack_owed = [], False
         if panic:
             panel.show(self.panic_pattern, 300)
 
@@ -169,7 +180,7 @@ class Tracker(SendingTracker):
 
     def _take(self, received: downlink.Downlink, snr_db: int) -> None:
         link = self.link
-        link.down_counter, link.ack_owed, link.sticky_answers = received.counter, received.confirmed, ""
+        link.down_counter, link.ack_owed, link.sticky_answers = received.counter, received.confirmed, []
         self.unanswered = 0
         mac.obey(link, received.mac, _battery_level(), snr_db)
         data = received.data if received.port == PORT else b""

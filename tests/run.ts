@@ -1,11 +1,14 @@
 /** Runs the tests against one Postgres, and ends with a line that counts them. Arguments go to `deno test`. */
 import { join } from "node:path";
+import { findChromium } from "./support/browser.ts";
 import { startScratchPostgres, temporaryFolder } from "./support/postgres.ts";
 
 async function run() {
   await using folder = await temporaryFolder();
   const given = Deno.env.get("FOBWATCH_TEST_DATABASE_URL");
   await using postgres = given ? null : await startScratchPostgres();
+  // Unpacked here, or test files that run side by side would race to do it. A failure is for those tests to report.
+  await findChromium().catch(() => {});
   const report = join(folder.path, "report.xml");
   // Ctrl-C reaches the tests too. Outliving them lets this process stop the database.
   Deno.addSignalListener("SIGINT", () => {});

@@ -9,7 +9,7 @@ const currentTheme = (): Theme => localStorage.getItem(KEY) as Theme | null ?? s
 
 export const theme: Signal<Theme> = signal(currentTheme());
 
-/** Choosing what the system has anyway goes back to following the system. */
+/** Choosing the system's own theme goes back to following the system. */
 export function toggleTheme(): void {
   theme.value = theme.value === "dark" ? "light" : "dark";
   if (theme.value === systemTheme()) localStorage.removeItem(KEY);

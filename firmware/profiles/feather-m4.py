@@ -6,5 +6,8 @@ Only the chip's tamper pins can end deep sleep, and A0 is one. Light sleep takes
 RADIO_CS = "D10"
 RADIO_RESET = "D11"
 BUTTON = "A0"
+LED = "LED"
+GPS = "mtk"
 BATTERY = "BATTERY"
+BATTERY_FULL_SCALE_MV = 6600
 LISTENS = True

@@ -6,4 +6,6 @@ It cannot measure its battery: add a divider to an analog pin, and name that pin
 RADIO_CS = "RFM_CS"
 RADIO_RESET = "RFM_RST"
 BUTTON = "D5"
+LED = "LED"
+GPS = "mtk"
 LISTENS = True

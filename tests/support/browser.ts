@@ -8,7 +8,7 @@ export const DESKTOP = { viewport: { width: 1280, height: 800 } };
 export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true, isMobile: true };
 
 /** Chromium from the setting, else from PATH, else from a package. */
-async function findChromium() {
+export async function findChromium() {
   const onPath = (Deno.env.get("PATH") ?? "").split(delimiter)
     .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)));
   const installed = Deno.env.get("FOBWATCH_TEST_CHROMIUM") ?? onPath.find((path) => existsSync(path));

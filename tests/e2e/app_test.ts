@@ -84,6 +84,28 @@ Deno.test("a double click acknowledges one panic, and a message that is failing 
   await page.getByText("The last SMS to Front desk was not sent.").waitFor();
 });
 
+Deno.test("a resolved panic that is still being sent stays in view, as does a fleet with no network", async () => {
+  await using fobwatch = await startFobwatch({ web: true });
+  const { api } = fobwatch;
+  await fobwatch.deliver(uplink({ panic: true }));
+  await using browser = await openBrowser();
+  const { page } = browser;
+  await signIn(page, `${fobwatch.url}/trackers/${(await fobwatch.tracker()).id}`);
+  await page.getByText("Position unknown").waitFor();
+
+  const [incident] = await api.list("/incidents");
+  await api.post(`/incidents/${incident.id}/resolve`);
+  await page.locator(".banner.panic").waitFor({ state: "detached" });
+  const warnings = page.getByRole("status").filter({ hasText: /still sending a panic|There is no network/ });
+  assert.equal(await warnings.count(), 0);
+
+  await fobwatch.deliver(uplink({ panic: true }));
+  await page.getByText("fob-1 is still sending a panic that was resolved").waitFor();
+  await api.delete(`/networks/${fobwatch.network.id}`);
+  await page.getByText("There is no network.").waitFor();
+  assert.equal(await warnings.count(), 2);
+});
+
 Deno.test("a page that lost its connection says so, then catches up with what it missed", async () => {
   await using fobwatch = await startFobwatch({ web: true });
   await fobwatch.deliver(uplink(SQUARE));

@@ -57,7 +57,8 @@ function StillPressed({ incident: { id, trackerName, lastFrameAt } }: { incident
   if (nowMs.value - Date.parse(lastFrameAt) > 10 * 60_000) return null;
   return (
     <Warning icon={Siren}>
-      <strong>{trackerName} is still sending a panic that was resolved,</strong> last <Age time={lastFrameAt} />.{" "}
+      <strong>{trackerName} is still sending a panic that was resolved,</strong> last heard <Age time={lastFrameAt} />.
+      {" "}
       <a href={`/incidents/${id}`}>See the incident</a>
     </Warning>
   );

@@ -4,6 +4,7 @@ import { get, getAll, type Incident, type Network, openLiveStream, type Reach, t
 import { setServerTime } from "./clock.ts";
 
 type Topic = "incidents" | "contacts" | "networks" | "traffic";
+type Loader = () => Promise<unknown>;
 
 /** The server pings every 10 s, so a stream this quiet is dead even if the browser has not noticed. */
 const SILENCE_MS = 25_000;
@@ -34,14 +35,14 @@ export const alarms: ReadonlySignal<Map<string, Incident>> = computed(() => {
   return new Map(openLast.map((incident) => [incident.trackerId, incident]));
 });
 
-const loadReach = async (): Promise<Reach> => reach.value = await get<Reach>("/reach");
-const LOADERS: Partial<Record<Topic, () => Promise<unknown>>> = {
-  incidents: async () => {
-    active.value = await getAll<Incident>("/incidents", { state: "active" });
-    await loadReach();
-  },
-  contacts: loadReach,
-  networks: async () => networks.value = await getAll<Network>("/networks"),
+const loadActive: Loader = async () => active.value = await getAll<Incident>("/incidents", { state: "active" });
+const loadReach: Loader = async () => reach.value = await get<Reach>("/reach");
+const loadNetworks: Loader = async () => networks.value = await getAll<Network>("/networks");
+const LOADERS: Record<Topic, Loader[]> = {
+  incidents: [loadActive, loadReach],
+  contacts: [loadReach],
+  networks: [loadNetworks],
+  traffic: [],
 };
 
 /** Follows the fleet until the returned function is called. Any failure starts over, from the whole state. */
@@ -49,7 +50,7 @@ export function followFleet(): () => void {
   let source: EventSource;
   let timer: ReturnType<typeof setTimeout>;
   let stopped = false;
-  const stale = new Set<Topic>();
+  const stale = new Set<Loader>();
   let loading = false;
 
   function connect(): void {
@@ -98,13 +99,13 @@ export function followFleet(): () => void {
   /** One round of requests at a time, so that an old answer never overwrites a newer one. */
   async function reload(topics: Topic[]): Promise<void> {
     for (const topic of topics) {
-      stale.add(topic);
+      for (const load of LOADERS[topic]) stale.add(load);
       revisions[topic].value++;
     }
     if (loading) return;
     loading = true;
     while (stale.size > 0 && !stopped) {
-      const loads = [...stale].map((topic) => LOADERS[topic]?.());
+      const loads = [...stale].map((load) => load());
       stale.clear();
       if ((await Promise.allSettled(loads)).some(({ status }) => status === "rejected")) restart();
     }

@@ -104,15 +104,16 @@ async function simulate(options: Options): Promise<void> {
   } else {
     const batteryMah = options.batteryMah ?? BOARDS[board].batteryMah;
     console.log(summary(estimate(run, BOARDS[board].chip, hours, batteryMah), options, batteryMah));
-    const panicsMs = await panicTimes(run.frames, keys);
-    for (const second of options.press ?? []) {
-      const sentMs = panicsMs.find((ms) => ms >= second * 1000);
-      const outcome = sentMs
-        ? `a panic frame left ${(sentMs / 1000 - second).toFixed(1)} s later`
-        : "NO PANIC WAS SENT";
-      console.log(`Press at ${second} s: ${outcome}`);
-    }
+    if (options.press) console.log(pressOutcomes(options.press, await panicTimes(run.frames, keys)));
   }
+}
+
+function pressOutcomes(presses: number[], panicsMs: number[]): string {
+  return presses.map((second) => {
+    const sentMs = panicsMs.find((ms) => ms >= second * 1000);
+    const outcome = sentMs ? `a panic frame left ${(sentMs / 1000 - second).toFixed(1)} s later` : "NO PANIC WAS SENT";
+    return `Press at ${second} s: ${outcome}`;
+  }).join("\n");
 }
 
 async function panicTimes(frames: Frame[], keys: { nwkSKey: string; appSKey: string }): Promise<number[]> {

@@ -49,8 +49,7 @@ type Row = Omit<Incident, "position" | "messages"> & { fixedAt: Date | null; lat
 export async function listIncidents(sql: Sql, fleetId: string, query: IncidentQuery): Promise<Page<Incident>> {
   const { state, trackerId, cursor, limit } = query;
   const active = sql`
-    and (i.state <> 'resolved' or i.last_frame_at > i.resolved_at)
-    and (i.state <> 'resolved' or i.last_frame_at > now() - interval '10 minutes')`;
+    and (i.state <> 'resolved' or (i.last_frame_at > i.resolved_at and i.last_frame_at > now() - interval '10 minutes'))`;
   const conditions = sql`
     ${state === "active" ? active : state ? sql`and i.state = ${state}` : sql``}
     ${trackerId ? sql`and i.tracker_id = ${trackerId}` : sql``}

@@ -74,10 +74,9 @@ export function updateNetwork(
   fields: NetworkFields,
 ): Promise<Network | undefined> {
   const { id } = before;
+  const row = { name: before.name, ...toRow(vault, fields) };
   return sql.begin(async (tx) => {
-    await tx`update networks set ${
-      tx({ name: before.name, ...toRow(vault, fields) })
-    } where fleet_id = ${fleetId} and id = ${id}`;
+    await tx`update networks set ${tx(row)} where fleet_id = ${fleetId} and id = ${id}`;
     // A reconnect can lose uplinks, so only a change to the connection itself causes one.
     const moved = (["mqttUrl", "username", "caCertificate"] as const)
       .some((key) => fields[key] !== undefined && fields[key] !== before[key]);

@@ -8,9 +8,9 @@ const SMALLEST = -(2n ** 30n);
 const LARGEST = 2n ** 30n - 1n;
 
 /**
- * Every integer beyond 31 bits that MicroPython has made, even for a moment. Such an integer is an object on the heap,
- * and this build collects garbage only between calls, and a collection does not erase, so after a run they are all still there to be found: blocks
- * that start with the address of the type `int`.
+ * Every integer beyond 31 bits that MicroPython has made, even for a moment. Each is a heap block that starts with the
+ * address of the type `int`. They are all still there after a run, because this build collects garbage only between
+ * calls and a collection does not erase.
  */
 export function findLongIntegers(memory: WasmMemory, intType: number): bigint[] {
   const found = new Set<bigint>();

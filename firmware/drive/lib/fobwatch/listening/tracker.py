@@ -76,12 +76,12 @@ class Tracker(SendingTracker):
             panel.tick(0.1)
             left_s = until_s - panel.uptime_s
             # The LED needs the program, and a button that is down would wake the board at once.
-            if panel.held_ms or panel.uptime_s < panel.shown_until_s or left_s < _SHORTEST_SLEEP_S or not self._depth:
+            panel_busy = panel.held_ms or panel.uptime_s < panel.shown_until_s
+            if panel_busy or left_s < _SHORTEST_SLEEP_S or self._depth == _AWAKE:
                 continue
             # Deep sleep would forget the duty cycle, and on USB is only pretended.
-            quiet_s = max([0] + [busy_s - panel.uptime_s for busy_s in self.busy_until_s.values()])
             deep = self._depth == _DEEP and not supervisor.runtime.usb_connected
-            if deep and quiet_s:
+            if deep and any(busy_s > panel.uptime_s for busy_s in self.busy_until_s.values()):
                 continue
             if deep:
                 values = [store.counter, self.due_s - panel.uptime_s, until_s] + [getattr(self, name) for name in _KEPT]

@@ -20,6 +20,8 @@ export interface Config {
   smtp?: { url: string; from: string };
   twilio?: { accountSid: string; authToken: string; from: string; apiUrl: string };
   tiles: { url: string; attribution: string } | null;
+  /** For commands that call a running server. */
+  apiToken?: string;
 }
 
 const PREFIX = "FOBWATCH_";
@@ -56,6 +58,7 @@ const Settings = z.object({
   TILE_URL: z.string().regex(/^none$|^https?:\/\/(\{s\}\.)?[\w.-]+(:\d+)?\/(?=.*\{z\})(?=.*\{x\})(?=.*\{-?y\})/)
     .optional().describe("none, or an address with {z}, {x} and {y} in it"),
   TILE_ATTRIBUTION: z.string().optional(),
+  API_TOKEN: z.string().regex(/^[!-~]+$/).optional().describe("a token from the web app's Tokens page"),
 });
 type Settings = z.infer<typeof Settings>;
 type Name = keyof Settings;
@@ -93,6 +96,7 @@ export function parseConfig(env: Environment): Config {
     smtp: smtp && { url: smtp[0], from: smtp[1] },
     twilio: twilio && { accountSid: twilio[0], authToken: twilio[1], from: twilio[2], apiUrl: settings.TWILIO_API_URL },
     tiles: tiles(settings),
+    apiToken: settings.API_TOKEN,
   };
 }
 

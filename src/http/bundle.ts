@@ -10,6 +10,8 @@ export type Assets = Map<string, Uint8Array<ArrayBuffer>>;
 
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 const WEB = join(ROOT, "web");
+/** What the bundle depends on outside web/. */
+const ALSO_BUNDLED = ["deno.json", "src/provisioning/catalogue.ts"];
 
 /** Files that are served as they are. */
 const COPIES = {
@@ -41,7 +43,9 @@ async function fingerprint(): Promise<string> {
   const entries = await readdir(WEB, { recursive: true, withFileTypes: true });
   const sources = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name)).sort();
   const hash = createHash("sha256");
-  for (const path of [join(ROOT, "deno.json"), ...sources]) hash.update(path).update(await Deno.readFile(path));
+  for (const path of [...ALSO_BUNDLED.map((path) => join(ROOT, path)), ...sources]) {
+    hash.update(path).update(await Deno.readFile(path));
+  }
   return hash.digest("hex").slice(0, 16);
 }
 

@@ -1,0 +1,77 @@
+/** Commands that change a fleet are clients of a running server's API, as the web app is. */
+import { parseConfig, readEnvironment } from "../config.ts";
+import type { Page } from "../db/page.ts";
+import { describeError, OperatorError } from "../errors.ts";
+import type { Problem, Tracker } from "../http/resources.ts";
+
+export interface Api {
+  /** The server's address, without a trailing slash. */
+  url: string;
+  /** Bytes are sent as a CSV file, and any other body as JSON. */
+  call<Result = void>(method: string, path: string, body?: object): Promise<Result>;
+  /** Every page of a list. */
+  list<Item>(path: string): Promise<Item[]>;
+}
+
+export class Refused extends OperatorError {
+  readonly problem: Problem;
+
+  constructor(problem: Problem) {
+    super(problem.detail);
+    this.problem = problem;
+  }
+}
+
+const TIMEOUT_MS = 5 * 60_000;
+
+export function openApi(): Api {
+  const { publicUrl, host, port, apiToken } = parseConfig(readEnvironment());
+  const url = publicUrl ?? `http://${host.includes(":") ? `[${host}]` : host}:${port}`;
+  const remedy = `create one at ${url}/tokens and set FOBWATCH_API_TOKEN to it, in the environment or in .env.`;
+  if (!apiToken) throw new OperatorError(`This command needs an API token: ${remedy}`);
+
+  async function call<Result>(method: string, path: string, body?: object): Promise<Result> {
+    const isFile = body instanceof Uint8Array;
+    const response = await fetch(`${url}/api/v1${path}`, {
+      method,
+      headers: { "authorization": `Bearer ${apiToken}`, "content-type": isFile ? "text/csv" : "application/json" },
+      body: isFile ? body as BodyInit : body && JSON.stringify(body),
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    }).catch((cause) => {
+      throw new OperatorError(
+        `Cannot reach Fobwatch at ${url} (${describeError(cause)}): start it, or set FOBWATCH_PUBLIC_URL.`,
+        { cause },
+      );
+    });
+    const answer = await response.json().catch(() => undefined);
+    if (response.ok && (answer || response.status === 204)) return answer;
+    if (response.status === 401) throw new OperatorError(`${url} does not know this API token: ${remedy}`);
+    if (answer?.detail) throw new Refused(answer);
+    throw new OperatorError(`${url} does not answer as Fobwatch does (${response.status}): check FOBWATCH_PUBLIC_URL.`);
+  }
+
+  async function list<Item>(path: string): Promise<Item[]> {
+    const items: Item[] = [];
+    for (let cursor: string | null = ""; cursor !== null;) {
+      const page: Page<Item> = await call("GET", `${path}?limit=1000${cursor && `&cursor=${cursor}`}`);
+      items.push(...page.items);
+      cursor = page.next;
+    }
+    return items;
+  }
+
+  return { url, call, list };
+}
+
+/** The one tracker that has this device ID, DevEUI, name or id. */
+export async function pickTracker(api: Api, wanted: string): Promise<Tracker> {
+  const trackers = await api.list<Tracker>("/trackers");
+  for (const key of ["deviceId", "devEui", "name", "id"] as const) {
+    const matches = trackers.filter((tracker) => tracker[key]?.toLowerCase() === wanted.toLowerCase());
+    if (matches.length === 1) return matches[0];
+    if (matches.length > 1) {
+      throw new OperatorError(`Several trackers match ${wanted}: give one id of ${matches.map(({ id }) => id)}.`);
+    }
+  }
+  throw new OperatorError(`There is no tracker ${wanted}: give its device ID, DevEUI or name, as the map shows it.`);
+}

@@ -4,16 +4,20 @@ import type { Problem } from "../src/http/resources.ts";
 export type {
   Codec,
   Contact,
+  Gateway,
   InboxItem,
   Incident,
+  LogImport,
   Message,
   Network,
   NetworkProblem,
+  NewGateway,
   Reach,
   ServerInfo,
   Session,
   Token,
   Tracker,
+  TrackerImport,
   TrackPoint,
 } from "../src/http/resources.ts";
 
@@ -24,33 +28,64 @@ export interface Page<Item> {
 
 const BASE = "/api/v1";
 const TIMEOUT_MS = 20_000;
+const SLOW_TIMEOUT_MS = 180_000;
 
 /** Fires `signed-out` when the server stops recognising us. */
 export const apiEvents: EventTarget = new EventTarget();
 
 export class ApiError extends Error {
+  readonly errors: NonNullable<Problem["errors"]>;
   /** What is wrong with each field of the request. */
   readonly fields: Record<string, string>;
 
   constructor(message: string, errors: Problem["errors"] = []) {
     super(message);
+    this.errors = errors;
     this.fields = Object.fromEntries(errors.toReversed().map(({ field, message }) => [field, message]));
   }
 }
 
-export async function call<Result = void>(method: string, path: string, body?: object): Promise<Result> {
+/** Objects to one field of a form, as the server would. */
+export function refuseField(field: string, message: string): never {
+  throw new ApiError(message, [{ field, message }]);
+}
+
+/** A blob is sent as a CSV file, and any other body as JSON. */
+async function send(method: string, path: string, body: object | undefined, timeoutMs: number): Promise<Response> {
+  const isFile = body instanceof Blob;
   const response = await fetch(BASE + path, {
     method,
-    headers: body && { "content-type": "application/json" },
-    body: body && JSON.stringify(body),
-    signal: AbortSignal.timeout(TIMEOUT_MS),
+    headers: body && { "content-type": isFile ? "text/csv" : "application/json" },
+    body: isFile ? body : body && JSON.stringify(body),
+    signal: AbortSignal.timeout(timeoutMs),
   }).catch(() => {
     throw new ApiError("The server does not answer. Check your connection and try again.");
   });
-  if (response.ok) return response.status === 204 ? undefined as Result : await response.json();
+  if (response.ok) return response;
   if (response.status === 401) apiEvents.dispatchEvent(new Event("signed-out"));
   const problem: Partial<Problem> = await response.json().catch(() => ({}));
   throw new ApiError(problem.detail ?? `The server answered with error ${response.status}.`, problem.errors);
+}
+
+async function resultOf<Result>(response: Response): Promise<Result> {
+  return response.status === 204 ? undefined as Result : await response.json();
+}
+
+export function call<Result = void>(method: string, path: string, body?: object): Promise<Result> {
+  return send(method, path, body, TIMEOUT_MS).then(resultOf<Result>);
+}
+
+/** For a call that waits on The Things Stack or carries a file. */
+export function callSlow<Result = void>(method: string, path: string, body?: object): Promise<Result> {
+  return send(method, path, body, SLOW_TIMEOUT_MS).then(resultOf<Result>);
+}
+
+/** Unlike a plain link, this lets a refusal be shown on the page. */
+export async function download(path: string, fileName: string): Promise<void> {
+  const response = await send("GET", path, undefined, SLOW_TIMEOUT_MS);
+  const href = URL.createObjectURL(await response.blob());
+  Object.assign(document.createElement("a"), { href, download: fileName }).click();
+  setTimeout(() => URL.revokeObjectURL(href), SLOW_TIMEOUT_MS);
 }
 
 export function get<Result>(path: string): Promise<Result> {

@@ -1,19 +1,23 @@
 import { CloudOff, Compass } from "lucide-preact";
 import type { VNode } from "preact";
-import { useEffect } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
 import type { Session } from "./api.ts";
 import { Banners } from "./components/banners.tsx";
 import { Header } from "./components/header.tsx";
 import { Page } from "./components/page.tsx";
 import { Empty, Spinner } from "./components/states.tsx";
 import { followFleet } from "./live.ts";
+import { AddTrackerPage } from "./pages/add-tracker.tsx";
 import { ContactsPage } from "./pages/contacts.tsx";
 import { SetupPage, SignInPage } from "./pages/entrance.tsx";
+import { GatewaysPage } from "./pages/gateways.tsx";
+import { ImportTrackersPage } from "./pages/import-trackers.tsx";
 import { InboxPage } from "./pages/inbox.tsx";
 import { IncidentPage, IncidentsPage } from "./pages/incidents.tsx";
 import { MapPage } from "./pages/map.tsx";
 import { NetworksPage } from "./pages/networks.tsx";
 import { TokensPage } from "./pages/tokens.tsx";
+import { TrackerSetupPage } from "./pages/tracker-setup.tsx";
 import { path } from "./router.ts";
 import { access, isDemo } from "./session.ts";
 
@@ -32,23 +36,29 @@ export function App(): VNode {
 }
 
 function Shell({ session }: { session: Session }): VNode {
+  const main = useRef<HTMLElement>(null);
   useEffect(followFleet, []);
+  useLayoutEffect(() => void main.current!.scrollTo(0, 0), [path.value]);
   return (
     <div class="shell">
       <a class="skip-link" href="#content">Skip to content</a>
       <Header email={session.user.email} />
       <Banners />
-      <main id="content" tabIndex={-1}>{currentPage(session)}</main>
+      <main ref={main} id="content" tabIndex={-1}>{currentPage(session)}</main>
     </div>
   );
 }
 
 function currentPage({ tiles }: Session): VNode {
-  const [, section, id] = path.value.split("/");
+  const [, section, id, part] = path.value.split("/");
+  if (section === "trackers" && id === "new") return <AddTrackerPage />;
+  if (section === "trackers" && id === "import") return <ImportTrackersPage />;
+  if (section === "trackers" && part === "setup") return <TrackerSetupPage key={id} id={id} />;
   if (section === "" || section === "trackers") return <MapPage tiles={tiles} selectedId={id} />;
   if (section === "incidents") return id ? <IncidentPage key={id} id={id} /> : <IncidentsPage />;
   if (section === "contacts") return <ContactsPage />;
   if (section === "networks") return <NetworksPage />;
+  if (section === "gateways") return <GatewaysPage />;
   if (section === "tokens") return <TokensPage />;
   if (section === "inbox" && isDemo.value) return <InboxPage />;
   return (

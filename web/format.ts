@@ -43,5 +43,10 @@ export function count(amount: number, one: string, many = `${one}s`): string {
   return `${amount.toLocaleString()} ${amount === 1 ? one : many}`;
 }
 
+/** The server's objections to a field come with or without a full stop. */
+export function sentence(text: string): string {
+  return /[.?!]$/.test(text) ? text : `${text}.`;
+}
+
 export const byName = (a: { name: string }, b: { name: string }): number => COLLATOR.compare(a.name, b.name);
 const COLLATOR = new Intl.Collator(undefined, { numeric: true });

@@ -3,7 +3,7 @@ import { batch, computed, type ReadonlySignal, type Signal, signal } from "@prea
 import { get, getAll, type Incident, type Network, openLiveStream, type Reach, type Tracker } from "./api.ts";
 import { setServerTime } from "./clock.ts";
 
-type Topic = "incidents" | "contacts" | "networks" | "traffic";
+type Topic = "incidents" | "contacts" | "networks" | "traffic" | "gateways";
 type Loader = () => Promise<unknown>;
 
 /** The server pings every 10 s, so a stream this quiet is dead even if the browser has not noticed. */
@@ -27,6 +27,7 @@ export const revisions: Record<Topic, Signal<number>> = {
   contacts: signal(0),
   networks: signal(0),
   traffic: signal(0),
+  gateways: signal(0),
 };
 
 /** By tracker id: its open incident, else its acknowledged one. */
@@ -43,6 +44,7 @@ const LOADERS: Record<Topic, Loader[]> = {
   contacts: [loadReach],
   networks: [loadNetworks],
   traffic: [],
+  gateways: [],
 };
 
 /** Follows the fleet until the returned function is called. Any failure starts over, from the whole state. */
@@ -59,8 +61,9 @@ export function followFleet(): () => void {
     source = openLiveStream();
     source.onerror = restart;
     expectEvent();
-    on<{ items: Tracker[] }>("trackers", ({ items }) => {
+    on<{ items: Tracker[]; removed?: string[] }>("trackers", ({ items, removed = [] }) => {
       for (const tracker of items) snapshot.set(tracker.id, tracker);
+      for (const id of removed) snapshot.delete(id);
       if (ready) trackers.value = new Map(snapshot);
     });
     on<{ time: string }>("ready", ({ time }) => {

@@ -1,10 +1,11 @@
-import { CloudOff, type LucideIcon, Siren, TriangleAlert, Unplug, Volume2, VolumeX } from "lucide-preact";
+import { CloudOff, KeyRound, type LucideIcon, Siren, TriangleAlert, Unplug, Volume2, VolumeX } from "lucide-preact";
 import type { ComponentChildren, VNode } from "preact";
 import { openPanics, setMuted, sirenWanted, soundAllowed } from "../alarm.ts";
 import { call, type Incident, type Reach } from "../api.ts";
 import { nowMs } from "../clock.ts";
 import { count } from "../format.ts";
 import { active, connection, networks, reach, trackers } from "../live.ts";
+import { isDeaf } from "../rights.ts";
 import { ActionButton } from "./buttons.tsx";
 import { deliverySummary } from "./incident-card.tsx";
 import { Age } from "./readouts.tsx";
@@ -49,6 +50,12 @@ export function Banners(): VNode {
           Presses may not arrive. <a href="/networks">See why</a>
         </Warning>
       )}
+      {networks.value?.filter(isDeaf).map(({ id, name }) => (
+        <Warning key={id} icon={KeyRound}>
+          <strong>The key of {name} may not read traffic.</strong> Presses will not arrive.{" "}
+          <a href="/networks">See what it lacks</a>
+        </Warning>
+      ))}
     </section>
   );
 }

@@ -4,10 +4,10 @@ import { useRef, useState } from "preact/hooks";
 import { useAction } from "../hooks.ts";
 
 export function IconButton(
-  { icon: Icon, label, onClick }: { icon: LucideIcon; label: string; onClick(): void },
+  { icon: Icon, label, pressed, onClick }: { icon: LucideIcon; label: string; pressed?: boolean; onClick(): void },
 ): VNode {
   return (
-    <button type="button" class="icon-button" aria-label={label} title={label} onClick={onClick}>
+    <button type="button" class="icon-button" aria-label={label} aria-pressed={pressed} title={label} onClick={onClick}>
       <Icon />
     </button>
   );

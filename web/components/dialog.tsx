@@ -2,28 +2,36 @@ import { Trash2 } from "lucide-preact";
 import type { ComponentChildren, VNode } from "preact";
 import { useId, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { IconButton } from "./buttons.tsx";
-import { Form, type Values } from "./form.tsx";
+import { Form, type FormProps } from "./form.tsx";
 
 interface DialogProps {
   title: string;
-  submitLabel: string;
-  danger?: boolean;
-  onSubmit(values: Values): Promise<unknown>;
+  wide?: boolean;
   onClose(): void;
-  children: ComponentChildren;
+  children(close: () => void): ComponentChildren;
 }
 
-/** A modal form that closes when it has been submitted, giving focus back to what opened it. */
-export function FormDialog({ title, onSubmit, onClose, ...form }: DialogProps): VNode {
+/** A modal dialog, which gives focus back to what opened it. */
+export function Dialog({ title, wide, onClose, children }: DialogProps): VNode {
   const dialog = useRef<HTMLDialogElement>(null);
   const titleId = useId();
-  const close = (): void => dialog.current?.close();
   useLayoutEffect(() => dialog.current!.showModal(), []);
   return (
-    <dialog ref={dialog} aria-labelledby={titleId} onClose={onClose}>
+    <dialog ref={dialog} class={wide ? "wide" : undefined} aria-labelledby={titleId} onClose={onClose}>
       <h2 id={titleId}>{title}</h2>
-      <Form {...form} onSubmit={(values) => onSubmit(values).then(close)} onCancel={close} />
+      {children(() => dialog.current?.close())}
     </dialog>
+  );
+}
+
+/** A modal form that closes when it has been submitted. */
+export function FormDialog(
+  { title, wide, onSubmit, onClose, ...form }: FormProps & Omit<DialogProps, "children">,
+): VNode {
+  return (
+    <Dialog title={title} wide={wide} onClose={onClose}>
+      {(close) => <Form {...form} onSubmit={(values) => onSubmit(values).then(close)} onCancel={close} />}
+    </Dialog>
   );
 }
 

@@ -1,16 +1,18 @@
 import { type ComponentChildren, createContext, type InputHTMLAttributes, type VNode } from "preact";
 import { useContext, useEffect, useId, useRef, useState } from "preact/hooks";
 import { ApiError } from "../api.ts";
-import { CODEC_NAMES } from "../format.ts";
+import { CODEC_NAMES, sentence } from "../format.ts";
 import { useAction } from "../hooks.ts";
-import { ErrorText } from "./states.tsx";
+import { ErrorText, Waiting } from "./states.tsx";
 
 export type Values = Record<string, string>;
 
 const FieldErrors = createContext<Record<string, string>>({});
 
-interface FormProps {
+export interface FormProps {
   submitLabel: string;
+  /** What to say during a submission that can be slow. */
+  busyText?: string;
   danger?: boolean;
   onSubmit(values: Values): Promise<unknown>;
   onCancel?(): void;
@@ -18,12 +20,12 @@ interface FormProps {
 }
 
 /** Shows the server's objections beside the fields that they are about. */
-export function Form({ submitLabel, danger, onSubmit, onCancel, children }: FormProps): VNode {
+export function Form({ submitLabel, busyText, danger, onSubmit, onCancel, children }: FormProps): VNode {
   const form = useRef<HTMLFormElement>(null);
   const { run, busy, error } = useAction(onSubmit);
   const fields = error instanceof ApiError ? error.fields : {};
   const culprit = Object.keys(fields).map((name) => form.current?.elements.namedItem(name)).find(Boolean);
-  useEffect(() => (culprit as HTMLElement | undefined)?.focus(), [error]);
+  useEffect(() => reveal(culprit as HTMLElement | undefined), [error]);
 
   function submit(event: Event): void {
     event.preventDefault();
@@ -34,11 +36,27 @@ export function Form({ submitLabel, danger, onSubmit, onCancel, children }: Form
     <form class="form" ref={form} onSubmit={submit}>
       <FieldErrors.Provider value={fields}>{children}</FieldErrors.Provider>
       {!culprit && <ErrorText error={error} />}
+      {busy && busyText && <Waiting>{busyText}</Waiting>}
       <div class="form-actions">
         {onCancel && <button type="button" class="button" onClick={onCancel}>Cancel</button>}
         <button type="submit" class={`button ${danger ? "danger" : "primary"}`} aria-busy={busy}>{submitLabel}</button>
       </div>
     </form>
+  );
+}
+
+function reveal(control: HTMLElement | undefined): void {
+  control?.closest("details")?.setAttribute("open", "");
+  control?.focus();
+}
+
+/** Fields that most people leave alone. */
+export function MoreFields({ children }: { children: ComponentChildren }): VNode {
+  return (
+    <details class="fold">
+      <summary>More settings</summary>
+      <div class="form">{children}</div>
+    </details>
   );
 }
 
@@ -48,6 +66,7 @@ interface FieldProps {
   hint?: ComponentChildren;
   /** The value to start with. Later changes, such as live updates, leave what was typed alone. */
   initial?: string | null;
+  onChange?(value: string): void;
 }
 
 interface ControlProps {
@@ -60,10 +79,7 @@ interface ControlProps {
 }
 
 function Field(
-  { name, label, hint, initial, onChange, control }: FieldProps & {
-    onChange?(value: string): void;
-    control(props: ControlProps): VNode;
-  },
+  { name, label, hint, initial, onChange, control }: FieldProps & { control(props: ControlProps): VNode },
 ): VNode {
   const id = useId();
   const [value, setValue] = useState(initial ?? "");
@@ -77,7 +93,7 @@ function Field(
     <div class="field">
       <label for={id}>{label}</label>
       {control({ id, name, value, onInput, "aria-invalid": Boolean(error), "aria-describedby": `${id}-hint` })}
-      <p id={`${id}-hint`} class={error ? "field-error" : "hint"}>{error ? `${error}.` : hint}</p>
+      <p id={`${id}-hint`} class={error ? "field-error" : "hint"}>{error ? sentence(error) : hint}</p>
     </div>
   );
 }
@@ -86,11 +102,13 @@ type InputOptions = Pick<InputHTMLAttributes, "required" | "placeholder" | "auto
   type?: "text" | "email" | "tel" | "password";
 };
 
-export function Input({ name, label, hint, initial, type = "text", ...options }: FieldProps & InputOptions): VNode {
+export function Input(
+  { name, label, hint, initial, onChange, type = "text", ...options }: FieldProps & InputOptions,
+): VNode {
   const control = (props: ControlProps): VNode => (
     <input type={type as "text"} autoComplete="off" spellcheck={false} {...options} {...props} />
   );
-  return <Field {...{ name, label, hint, initial, control }} />;
+  return <Field {...{ name, label, hint, initial, onChange, control }} />;
 }
 
 export function TextArea(field: FieldProps): VNode {
@@ -98,7 +116,7 @@ export function TextArea(field: FieldProps): VNode {
 }
 
 export function Select(
-  { options, ...field }: FieldProps & { options: Record<string, string>; onChange?(value: string): void },
+  { options, ...field }: FieldProps & { options: Record<string, string> },
 ): VNode {
   const control = (props: ControlProps): VNode => (
     <select {...props}>
@@ -111,4 +129,42 @@ export function Select(
 export function CodecSelect(field: Omit<FieldProps, "hint">): VNode {
   const hint = "Automatic reads Fobwatch trackers, the network’s decoded payload and Cayenne LPP.";
   return <Select {...field} options={CODEC_NAMES} hint={hint} />;
+}
+
+/** Its value is "on" when it is ticked, and absent otherwise. */
+export function Checkbox({ name, label, hint }: Pick<FieldProps, "name" | "label" | "hint">): VNode {
+  return (
+    <label class="option">
+      <input type="checkbox" name={name} />
+      <span class="row-text">
+        <strong>{label}</strong>
+        <small>{hint}</small>
+      </span>
+    </label>
+  );
+}
+
+interface ChoiceProps<Value extends string> {
+  label: string;
+  options: Record<Value, [title: string, text: string]>;
+  value: Value;
+  onChange(value: Value): void;
+}
+
+/** Radio buttons that decide what the rest of a page shows. */
+export function Choice<Value extends string>({ label, options, value, onChange }: ChoiceProps<Value>): VNode {
+  const name = useId();
+  return (
+    <div class="choice" role="radiogroup" aria-label={label}>
+      {(Object.keys(options) as Value[]).map((option) => (
+        <label key={option} class="option">
+          <input type="radio" name={name} checked={option === value} onChange={() => onChange(option)} />
+          <span class="row-text">
+            <strong>{options[option][0]}</strong>
+            <small>{options[option][1]}</small>
+          </span>
+        </label>
+      ))}
+    </div>
+  );
 }

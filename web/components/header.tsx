@@ -1,4 +1,16 @@
-import { Inbox, KeyRound, LogOut, type LucideIcon, Map, Moon, RadioTower, Siren, Sun, Users } from "lucide-preact";
+import {
+  Inbox,
+  KeyRound,
+  LogOut,
+  type LucideIcon,
+  Map,
+  Moon,
+  RadioTower,
+  Router,
+  Siren,
+  Sun,
+  Users,
+} from "lucide-preact";
 import type { VNode } from "preact";
 import { connection, unresolved } from "../live.ts";
 import { path } from "../router.ts";
@@ -12,6 +24,7 @@ const LINKS: [href: string, label: string, icon: LucideIcon][] = [
   ["/incidents", "Incidents", Siren],
   ["/contacts", "Contacts", Users],
   ["/networks", "Networks", RadioTower],
+  ["/gateways", "Gateways", Router],
   ["/tokens", "Tokens", KeyRound],
 ];
 const DEMO_LINKS: typeof LINKS = [...LINKS, ["/inbox", "Inbox", Inbox]];

@@ -3,8 +3,10 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { call, getAll, type Network, type NetworkProblem, webhookUrl } from "../api.ts";
 import { useResource } from "../hooks.ts";
+import { isDeaf } from "../rights.ts";
 import { Copyable, IconButton } from "./buttons.tsx";
 import { RemoveButton } from "./dialog.tsx";
+import { KeyCheck } from "./key-check.tsx";
 import { Age, Fact, Pill, type Tone } from "./readouts.tsx";
 import { Loaded } from "./states.tsx";
 
@@ -15,6 +17,8 @@ const STATUSES: Record<Network["status"], [word: string, tone: Tone]> = {
   webhook: ["Webhook only", "neutral"],
 };
 
+const DEAF: [word: string, tone: Tone] = ["Receives nothing", "danger"];
+
 interface NetworkCardProps {
   network: Network;
   /** Known only just after the network was added. */
@@ -24,7 +28,7 @@ interface NetworkCardProps {
 
 export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps): VNode {
   const { id, name, status, counts, lastMessageAt } = network;
-  const [word, tone] = STATUSES[status];
+  const [word, tone] = status === "connected" && isDeaf(network) ? DEAF : STATUSES[status];
   const [showProblems, setShowProblems] = useState(false);
   const problems = counts.undecodable + counts.rejected;
   return (
@@ -54,11 +58,12 @@ export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps
           </span>
         </p>
       )}
-      {status === "connected" && !lastMessageAt && (
+      <KeyCheck network={network} />
+      {status === "connected" && !lastMessageAt && !isDeaf(network) && (
         <p class="note">
           <Info />
-          Waiting for the first uplink. If TTN’s console shows uplinks and none arrives here, the key lacks the right
-          “Read application traffic”.
+          Waiting for the first uplink. {!network.missingRights &&
+            "If TTN’s console shows uplinks and none arrives here, the key lacks the right “Read application traffic”."}
         </p>
       )}
       <dl class="facts compact">

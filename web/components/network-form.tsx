@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { ApiError, call, type Network } from "../api.ts";
+import { callSlow, type Network, refuseField } from "../api.ts";
 import { networks } from "../live.ts";
 import { FormDialog } from "./dialog.tsx";
 import { CodecSelect, Input, Select, TextArea, type Values } from "./form.tsx";
@@ -13,6 +13,8 @@ const CLUSTERS = {
   au1: "Australia (au1)",
   other: "Another Things Stack server",
 };
+const RIGHTS =
+  "Read application traffic, Write downlink application traffic, View devices, Create devices, Edit device keys";
 const TENANT = "@ttn";
 const hostOf = (cluster: string): string => `${cluster}.cloud.thethings.network`;
 const mqttUrlOf = (cluster: string): string => `mqtts://${hostOf(cluster)}:8883`;
@@ -27,12 +29,13 @@ function connectionOf(values: Values): Partial<Network> {
       mqttUrl: values.mqttUrl.trim() || null,
       username: values.username.trim() || null,
       caCertificate: values.caCertificate.trim() || null,
+      apiUrl: values.apiUrl.trim() || null,
+      identityUrl: values.identityUrl?.trim() || null,
     };
   }
   const applicationId = values.applicationId.trim().replace(TENANT, "");
   if (!/^[a-z0-9](-?[a-z0-9]){2,35}$/.test(applicationId)) {
-    const message = "Use the ID, not the name: lower-case letters, digits and dashes";
-    throw new ApiError(message, [{ field: "applicationId", message }]);
+    refuseField("applicationId", "Use the ID, not the name: lower-case letters, digits and dashes");
   }
   return {
     mqttUrl: mqttUrlOf(values.cluster),
@@ -67,18 +70,19 @@ export function NetworkForm({ network, onSaved, onClose }: NetworkFormProps): VN
     };
     onSaved(
       network
-        ? await call<Network>("PATCH", `/networks/${network.id}`, fields)
-        : await call<NewNetwork>("POST", "/networks", { kind: "ttn", ...fields }),
+        ? await callSlow<Network>("PATCH", `/networks/${network.id}`, fields)
+        : await callSlow<NewNetwork>("POST", "/networks", { kind: "ttn", ...fields }),
     );
   }
 
   const keyHint = network
-    ? "Leave empty to keep the saved key."
-    : "Make one under API keys in the application, with the right “Read application traffic”.";
+    ? `Leave empty to keep the saved key. A new one needs these rights: ${RIGHTS}.`
+    : `Make one under API keys in the application, and tick these rights: ${RIGHTS}.`;
   return (
     <FormDialog
       title={network ? `Edit ${network.name}` : "Connect a TTN application"}
       submitLabel={network ? "Save" : "Connect"}
+      busyText="Checking the key. This can take up to a minute."
       onSubmit={save}
       onClose={onClose}
     >
@@ -108,6 +112,7 @@ export function NetworkForm({ network, onSaved, onClose }: NetworkFormProps): VN
 }
 
 function OwnServerFields({ network }: { network?: Network }): VNode {
+  const [apiUrl, setApiUrl] = useState(network?.apiUrl);
   return (
     <>
       <Input
@@ -123,6 +128,22 @@ function OwnServerFields({ network }: { network?: Network }): VNode {
         hint="The application ID, followed by @ and the tenant on a hosted server."
         initial={network?.username}
       />
+      <Input
+        name="apiUrl"
+        label="API address (optional)"
+        placeholder="https://lorawan.example.org"
+        hint="With it, Fobwatch can check the key and register trackers and gateways."
+        initial={network?.apiUrl}
+        onChange={setApiUrl}
+      />
+      {apiUrl && (
+        <Input
+          name="identityUrl"
+          label="Identity Server address (optional)"
+          hint="Only if it is not at the API address, as on a hosted server outside Europe."
+          initial={network?.identityUrl}
+        />
+      )}
       <TextArea name="caCertificate" label="CA certificate (optional)" initial={network?.caCertificate} />
     </>
   );

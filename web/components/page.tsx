@@ -5,13 +5,15 @@ interface PageProps {
   title: string;
   lead?: ComponentChildren;
   action?: ComponentChildren;
+  /** For a form, or steps to follow. */
+  narrow?: boolean;
   children: ComponentChildren;
 }
 
-export function Page({ title, lead, action, children }: PageProps): VNode {
+export function Page({ title, lead, action, narrow, children }: PageProps): VNode {
   useTitle(title);
   return (
-    <div class="page">
+    <div class={`page ${narrow ? "narrow" : ""}`}>
       <header>
         <h1>{title}</h1>
         {action}

@@ -1,3 +1,4 @@
+import { CircleAlert, CircleCheck, Info, TriangleAlert } from "lucide-preact";
 import type { ComponentChildren, VNode } from "preact";
 import type { Tracker } from "../api.ts";
 import { nowMs } from "../clock.ts";
@@ -7,6 +8,19 @@ export type Tone = "good" | "warning" | "danger" | "neutral";
 
 export function Pill({ tone, children }: { tone: Tone; children: ComponentChildren }): VNode {
   return <span class={`pill ${tone}`}>{children}</span>;
+}
+
+const NOTE_ICONS = { good: CircleCheck, warning: TriangleAlert, danger: CircleAlert, neutral: Info };
+
+/** Good news is the end of a wait, so a screen reader is told of it. */
+export function Note({ tone = "neutral", children }: { tone?: Tone; children: ComponentChildren }): VNode {
+  const Icon = NOTE_ICONS[tone];
+  return (
+    <div class={`note ${tone}`} role={tone === "good" ? "status" : undefined}>
+      <Icon />
+      <div>{children}</div>
+    </div>
+  );
 }
 
 export function Age({ time }: { time: string }): VNode {

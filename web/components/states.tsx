@@ -27,6 +27,15 @@ export function Spinner(): VNode {
   return <span class="spinner" role="status" aria-label="Loading" />;
 }
 
+export function Waiting({ children }: { children: ComponentChildren }): VNode {
+  return (
+    <p class="note" role="status">
+      <span class="spinner" />
+      <span>{children}</span>
+    </p>
+  );
+}
+
 export function Skeleton(): VNode {
   return (
     <div class="skeleton" role="status" aria-label="Loading">

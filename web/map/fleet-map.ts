@@ -1,11 +1,13 @@
 /** Owns the Leaflet map. */
 import L from "leaflet";
-import type { Incident, Session, Tracker, TrackPoint } from "../api.ts";
+import type { Gateway, Incident, Session, Tracker, TrackPoint } from "../api.ts";
 import { baseMap, nearestLongitude } from "./base-map.ts";
+import { GatewayLayer, type PlacedGateway } from "./gateway-layer.ts";
 import { Markers, type Placed } from "./markers.ts";
 
 export interface FleetMap {
   show(trackers: Tracker[], alarms: Map<string, Incident>, selectedId?: string): void;
+  showGateways(gateways: Gateway[]): void;
   drawTrack(points: TrackPoint[]): void;
   fitAll(): void;
   /** After the colours have changed. */
@@ -16,6 +18,7 @@ export interface FleetMap {
 type Place = Pick<TrackPoint, "lat" | "lon">;
 
 const STREET_ZOOM = 15;
+const TOWN_ZOOM = 12;
 const MARGIN_PX = 40;
 /** Room for the name beside a marker. */
 const LABEL_PX = 90;
@@ -39,8 +42,10 @@ export function createFleetMap(
     L.polyline([], { className, interactive: false }).addTo(map)
   );
   const markers = new Markers(map, onSelect);
+  const gatewayLayer = new GatewayLayer(map);
 
   let placed: Placed[] = [];
+  let gateways: PlacedGateway[] = [];
   let alarms = new Map<string, Incident>();
   let selected: Placed | undefined;
   let track: TrackPoint[] = [];
@@ -48,7 +53,8 @@ export function createFleetMap(
 
   const onMap = ({ lat, lon }: Place, nearLon = map.getCenter().lng): L.LatLng =>
     L.latLng(lat, nearestLongitude(lon, nearLon));
-  const fitAll = (): void => frame(placed.map((tracker) => tracker.position));
+  const fitTrackers = (): void => frame(placed.map((tracker) => tracker.position));
+  const fitGateways = (): void => frame(gateways.map((gateway) => gateway.position), TOWN_ZOOM);
 
   /** Keeps things clear of the panel, which covers the map's left side on a wide screen. */
   function padding(): { paddingTopLeft: L.PointTuple; paddingBottomRight: L.PointTuple } {
@@ -72,6 +78,7 @@ export function createFleetMap(
   }
 
   map.on("moveend", draw);
+  map.on("moveend", () => gatewayLayer.draw(gateways));
   const ageing = setInterval(draw, AGEING_MS);
   const resizing = new ResizeObserver(() => map.invalidateSize());
   resizing.observe(element);
@@ -87,7 +94,7 @@ export function createFleetMap(
       alarms = newAlarms;
 
       if (selected && selected.id !== before?.id) frame([selected.position], Math.max(map.getZoom(), STREET_ZOOM));
-      else if (!framed) fitAll();
+      else if (!framed) fitTrackers();
       else if (!selected && newPanics.length > 0) map.panInside(onMap(newPanics[0].position), padding());
       // Follow the selected tracker, unless the viewer has looked away from it.
       else if (selected && before && selected.position.time !== before.position.time) {
@@ -95,13 +102,23 @@ export function createFleetMap(
       }
       draw();
     },
+    showGateways(all) {
+      const hadNone = gateways.length === 0;
+      gateways = all.filter((gateway): gateway is PlacedGateway => gateway.position !== null);
+      if (hadNone && !framed) {
+        fitGateways();
+        // The first tracker with a position still takes the view.
+        framed = false;
+      }
+      gatewayLayer.draw(gateways);
+    },
     drawTrack(points) {
       // A track is shown whole when it first arrives, except in an incident, when only the latest place matters.
       if (track.length === 0 && points.length > 1 && selected && !alarms.has(selected.id)) frame(points, map.getZoom());
       track = points;
       draw();
     },
-    fitAll,
+    fitAll: () => placed.length > 0 ? fitTrackers() : fitGateways(),
     repaint: () => void base.redraw(),
     remove() {
       clearInterval(ageing);

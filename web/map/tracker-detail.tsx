@@ -7,10 +7,11 @@ import { IconButton } from "../components/buttons.tsx";
 import { FormDialog } from "../components/dialog.tsx";
 import { CodecSelect, Input, type Values } from "../components/form.tsx";
 import { deliverySummary, IncidentActions, IncidentPill } from "../components/incident-card.tsx";
-import { Age, BatteryGauge, Fact, SignalBars } from "../components/readouts.tsx";
+import { Age, BatteryGauge, Fact, Note, SignalBars } from "../components/readouts.tsx";
 import { coordinates, count, distance } from "../format.ts";
 import { alarms } from "../live.ts";
 import type { Track } from "./track.ts";
+import { TrackerActions } from "./tracker-actions.tsx";
 
 export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Track }): VNode {
   const { position, signal, batteryPercent: percent, batteryVolts: volts } = tracker;
@@ -34,6 +35,7 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
       </header>
       <div class="panel-scroll" tabIndex={0} role="group" aria-label="Details">
         {alarm && <Alarm incident={alarm} located={position !== null} />}
+        <Silence tracker={tracker} />
         <LatestUplink tracker={tracker} />
         <dl class="facts">
           <Fact label="Last fix">
@@ -62,6 +64,7 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
             <TrackSummary {...track} />
           </Fact>
         </dl>
+        <TrackerActions tracker={tracker} onImported={track.reload} />
       </div>
       {editing && <TrackerForm tracker={tracker} onClose={() => setEditing(false)} />}
     </>
@@ -85,6 +88,16 @@ function Alarm({ incident, located }: { incident: Incident; located: boolean }):
       </div>
     </div>
   );
+}
+
+/** Why nothing can be expected from this tracker yet. */
+function Silence({ tracker: { id, lastSeenAt, keysAvailable, networkId } }: { tracker: Tracker }): VNode | null {
+  const finish = <a href={`/trackers/${id}/setup`}>Finish setting it up</a>;
+  if (!lastSeenAt) {
+    return <Note>It has never been heard{networkId === null && ", and has no network yet"}. {finish}</Note>;
+  }
+  if (keysAvailable) return <Note tone="warning">It has not been heard with its new keys. {finish}</Note>;
+  return null;
 }
 
 function LatestUplink({ tracker: { lastOutcome, lastProblem, position } }: { tracker: Tracker }): VNode | null {

@@ -1,10 +1,11 @@
-import { Check, Search, SearchX } from "lucide-preact";
+import { Plus, Search, SearchX } from "lucide-preact";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Tracker } from "../api.ts";
 import { IncidentPill } from "../components/incident-card.tsx";
 import { Age, BatteryGauge, SignalBars } from "../components/readouts.tsx";
 import { Empty, Skeleton } from "../components/states.tsx";
+import { StepBadge } from "../components/steps.tsx";
 import { byName, count } from "../format.ts";
 import { alarms, networks, reach, trackers } from "../live.ts";
 import { markerState } from "./markers.ts";
@@ -23,15 +24,20 @@ export function TrackerList({ search, onSearch }: { search: string; onSearch(tex
     .sort((a, b) => urgency(b) - urgency(a) || byName(a, b));
   return (
     <>
-      <div class="search">
-        <Search />
-        <input
-          type="search"
-          aria-label="Search trackers"
-          placeholder={`Search ${count(trackers.value.size, "tracker")}`}
-          value={search}
-          onInput={(event) => onSearch(event.currentTarget.value)}
-        />
+      <div class="list-head">
+        <div class="search">
+          <Search />
+          <input
+            type="search"
+            aria-label="Search trackers"
+            placeholder={`Search ${count(trackers.value.size, "tracker")}`}
+            value={search}
+            onInput={(event) => onSearch(event.currentTarget.value)}
+          />
+        </div>
+        <a class="button primary" href="/trackers/new" aria-label="Add tracker">
+          <Plus />Add
+        </a>
       </div>
       <div class="panel-scroll">
         {matches.length === 0
@@ -54,10 +60,17 @@ function fold(text: string): string {
   return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 }
 
+function troubleOf({ lastSeenAt, lastOutcome, keysAvailable }: Tracker): string | null {
+  if (!lastSeenAt) return "Never heard";
+  if (keysAvailable) return "Needs its new keys";
+  if (lastOutcome === "undecodable") return "Cannot decode";
+  return lastOutcome === "no-fix" ? "Heard, no fix" : null;
+}
+
 function Row({ tracker }: { tracker: Tracker }): VNode {
-  const { id, name, position, lastOutcome } = tracker;
+  const { id, name, position } = tracker;
   const alarm = alarms.value.get(id);
-  const trouble = lastOutcome === "undecodable" ? "Cannot decode" : lastOutcome === "no-fix" ? "Heard, no fix" : null;
+  const trouble = troubleOf(tracker);
   return (
     <li>
       <a href={`/trackers/${id}`}>
@@ -93,7 +106,16 @@ function FirstSteps(): VNode {
       title: <a href="/contacts">Choose who is told</a>,
       text: "Contacts get an SMS and an email when a button is pressed.",
     },
-    { done: false, title: "Switch a tracker on", text: "It appears here with its first uplink." },
+    {
+      done: false,
+      title: <a href="/trackers/new">Add a tracker</a>,
+      text: (
+        <>
+          One that is registered already appears with its first uplink, or you can{" "}
+          <a href="/trackers/import">import it</a>.
+        </>
+      ),
+    },
   ];
   return (
     <div class="panel-scroll first-steps">
@@ -101,9 +123,7 @@ function FirstSteps(): VNode {
       <ol>
         {steps.map(({ done, title, text }, index) => (
           <li key={index}>
-            <span class={`badge-icon ${done ? "good" : "neutral"}`}>
-              {done ? <Check role="img" aria-label="Done" /> : index + 1}
-            </span>
+            <StepBadge number={index + 1} done={done} />
             <div class="row-text">
               <strong>{title}</strong>
               <small>{text}</small>

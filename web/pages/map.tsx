@@ -1,9 +1,10 @@
-import { ChevronDown, ChevronUp, Maximize, SearchX } from "lucide-preact";
+import { ChevronDown, ChevronUp, Maximize, Router, SearchX } from "lucide-preact";
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Session } from "../api.ts";
 import { IconButton } from "../components/buttons.tsx";
 import { Empty } from "../components/states.tsx";
+import { useGateways } from "../gateways/gateways.ts";
 import { useTitle } from "../hooks.ts";
 import { alarms, trackers } from "../live.ts";
 import { createFleetMap, type FleetMap } from "../map/fleet-map.ts";
@@ -13,11 +14,15 @@ import { TrackerList } from "../map/tracker-list.tsx";
 import { navigate } from "../router.ts";
 import { theme } from "../theme.ts";
 
+const HIDE_GATEWAYS = "hide-gateways";
+
 export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; selectedId?: string }): VNode {
   const canvas = useRef<HTMLDivElement>(null);
   const [map, setMap] = useState<FleetMap>();
   const [search, setSearch] = useState("");
   const [expanded, setExpanded] = useState(false);
+  const [withGateways, setWithGateways] = useState(!localStorage.getItem(HIDE_GATEWAYS));
+  const gateways = useGateways(withGateways).data;
   const all = trackers.value;
   const selected = selectedId ? all?.get(selectedId) : undefined;
   const track = useTodaysTrack(selected);
@@ -30,8 +35,15 @@ export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; select
   }, []);
   useEffect(() => map?.repaint(), [theme.value]);
   useEffect(() => map?.show([...all?.values() ?? []], alarms.value, selectedId), [map, all, alarms.value, selectedId]);
+  useEffect(() => map?.showGateways(gateways ?? []), [map, gateways]);
   useEffect(() => map?.drawTrack(track.points ?? []), [map, track.points]);
   useEffect(() => setExpanded(false), [selectedId]);
+
+  function toggleGateways(): void {
+    if (withGateways) localStorage.setItem(HIDE_GATEWAYS, "yes");
+    else localStorage.removeItem(HIDE_GATEWAYS);
+    setWithGateways(!withGateways);
+  }
 
   return (
     <div class={`map-page ${expanded ? "expanded" : ""}`}>
@@ -59,6 +71,7 @@ export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; select
         <div class="map" ref={canvas} role="application" aria-label="Map. Arrow keys pan; plus and minus zoom." />
         <div class="map-tools">
           <IconButton icon={Maximize} label="Show all trackers" onClick={() => map?.fitAll()} />
+          <IconButton icon={Router} label="Show gateways" pressed={withGateways} onClick={toggleGateways} />
         </div>
       </div>
     </div>

@@ -1,0 +1,47 @@
+import type { VNode } from "preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import type { Gateway, NewGateway } from "../api.ts";
+import { Copyable } from "../components/buttons.tsx";
+import { Note } from "../components/readouts.tsx";
+import { Waiting } from "../components/states.tsx";
+
+interface GatewaySetupProps {
+  gateway: Gateway;
+  setup: NonNullable<Gateway["setup"]>;
+  added?: NewGateway;
+}
+
+/** What to do on the Pi. It starts open for a gateway that has shown no sign of life. */
+export function GatewaySetup({ gateway: { status, lastHeardAt }, setup, added }: GatewaySetupProps): VNode {
+  const [isNew] = useState(Boolean(added) || (status !== "online" && !lastHeardAt));
+  const details = useRef<HTMLDetailsElement>(null);
+  useEffect(() => added && details.current!.scrollIntoView({ block: "nearest" }), [added]);
+  return (
+    <details ref={details} open={isNew}>
+      <summary>Set up the Raspberry Pi</summary>
+      <div class="card-body">
+        <p>Fit the antenna before you switch it on: sending without one can damage the radio.</p>
+        {setup.copyFirst
+          ? (
+            <p>
+              The Pi cannot reach this server, so first copy the folder <code>gateway-setup</code>{" "}
+              from Fobwatch to it. Then run this there, beside that folder:
+            </p>
+          )
+          : <p>Run this on the Pi:</p>}
+        <Copyable label="the command" text={setup.command} />
+        {added?.stationKey && (
+          <>
+            <p>
+              The command asks for this Station key. <strong>Copy it now: it will not be shown again.</strong>
+            </p>
+            <Copyable label="the Station key" text={added.stationKey} />
+          </>
+        )}
+        {isNew && (status === "online"
+          ? <Note tone="good">The gateway is online.</Note>
+          : <Waiting>Waiting for it to come online. This page updates by itself.</Waiting>)}
+      </div>
+    </details>
+  );
+}

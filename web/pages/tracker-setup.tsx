@@ -1,0 +1,49 @@
+import { MapPin, SearchX } from "lucide-preact";
+import type { VNode } from "preact";
+import { TRACKER_BOARDS } from "../../src/provisioning/catalogue.ts";
+import { get, type Tracker } from "../api.ts";
+import { Page } from "../components/page.tsx";
+import { Empty, Skeleton } from "../components/states.tsx";
+import { useResource } from "../hooks.ts";
+import { trackers } from "../live.ts";
+import { ButtonTest } from "../provisioning/button-test.tsx";
+import { FirmwareStep } from "../provisioning/firmware-step.tsx";
+import { UplinkStep } from "../provisioning/uplink-step.tsx";
+
+export function TrackerSetupPage({ id }: { id: string }): VNode {
+  const live = trackers.value?.get(id);
+  // A tracker that was added a moment ago is not on the live stream yet.
+  const { data, error } = useResource(async () => live ?? await get<Tracker>(`/trackers/${id}`), [live]);
+  const tracker = live ?? (error ? undefined : data);
+  if (!tracker) {
+    const back = <a class="button" href="/">All trackers</a>;
+    return (
+      <Page title="Set up a tracker" narrow>
+        {error ? <Empty icon={SearchX} title="Nothing to set up" action={back}>{error.message}</Empty> : <Skeleton />}
+      </Page>
+    );
+  }
+
+  const { name, board, deviceId, devEui } = tracker;
+  // After new keys, what was heard with the old ones proves nothing.
+  const heard = tracker.lastSeenAt !== null && !tracker.keysAvailable;
+  const first = board ? 2 : 1;
+  return (
+    <Page
+      title={`Set up ${name}`}
+      lead={[board && TRACKER_BOARDS[board].name, deviceId, devEui].filter(Boolean).join(" · ")}
+      action={
+        <a class="button" href={`/trackers/${id}`}>
+          <MapPin />Show on the map
+        </a>
+      }
+      narrow
+    >
+      <ol class="steps">
+        {board && <FirmwareStep tracker={tracker} done={heard} />}
+        <UplinkStep number={first} tracker={tracker} heard={heard} />
+        <ButtonTest number={first + 1} tracker={tracker} heard={heard} />
+      </ol>
+    </Page>
+  );
+}

@@ -1,0 +1,137 @@
+/** A real press through the real path: nothing marks its incident or its messages as a test. */
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { get, type Incident, type Page, type Tracker } from "../api.ts";
+import { ActionButton } from "../components/buttons.tsx";
+import { IncidentCard } from "../components/incident-card.tsx";
+import { Note } from "../components/readouts.tsx";
+import { ErrorText, Waiting } from "../components/states.tsx";
+import { Step } from "../components/steps.tsx";
+import { count } from "../format.ts";
+import { useResource } from "../hooks.ts";
+import { alarms, reach, revisions } from "../live.ts";
+
+async function latestIncident(trackerId: string): Promise<Incident | undefined> {
+  return (await get<Page<Incident>>(`/incidents?trackerId=${trackerId}&limit=1`)).items[0];
+}
+
+function reachedEveryone({ messages }: Incident): boolean {
+  return messages.length > 0 && messages.every(({ state }) => state === "accepted");
+}
+
+export function ButtonTest({ number, tracker, heard }: { number: number; tracker: Tracker; heard: boolean }): VNode {
+  // While a test runs, it holds the tracker's latest incident from before it began.
+  const [test, setTest] = useState<{ before?: string }>();
+  const { data, error } = useResource(async () => ({ test, latest: test && await latestIncident(tracker.id) }), [
+    test,
+    revisions.incidents.value,
+  ]);
+  const incident = test && data?.test === test && data.latest?.id !== test.before ? data.latest : undefined;
+  const start = async (): Promise<void> => setTest({ before: (await latestIncident(tracker.id))?.id });
+
+  return (
+    <Step number={number} title="Test the button" done={incident && reachedEveryone(incident)}>
+      {incident ? <Outcome tracker={tracker} incident={incident} /> : <Briefing tracker={tracker} />}
+      {test && !incident && <AwaitPress tracker={tracker} />}
+      <ErrorText error={error} />
+      {!heard && !test && <small>The test can start once the tracker has been heard.</small>}
+      <div class="button-row">
+        {heard && !test && <ActionButton kind="primary" act={start}>Start the test</ActionButton>}
+        {test && !incident && (
+          <button type="button" class="button" onClick={() => setTest(undefined)}>Stop waiting</button>
+        )}
+        {incident?.state === "resolved" && (
+          <>
+            <a class="button primary" href={`/trackers/${tracker.id}`}>Finish</a>
+            <button type="button" class="button" onClick={() => setTest(undefined)}>Test again</button>
+          </>
+        )}
+      </div>
+    </Step>
+  );
+}
+
+function Briefing({ tracker: { id, codec } }: { tracker: Tracker }): VNode {
+  const contacts = reach.value?.reachableContacts;
+  const unresolved = alarms.value.get(id);
+  return (
+    <>
+      {codec === "cayenne-lpp" && (
+        <Note tone="danger">
+          <strong>This tracker can never report a panic:</strong>{" "}
+          its payload format, Cayenne LPP, has no place for one. Choose another under Edit tracker on{" "}
+          <a href={`/trackers/${id}`}>its page</a>.
+        </Note>
+      )}
+      {contacts === 0 && (
+        <Note tone="warning">
+          <strong>No contact would be alerted.</strong> A press would show only here.{" "}
+          <a href="/contacts">Set up alerts</a> to test the whole way.
+        </Note>
+      )}
+      {Boolean(contacts) && (
+        <p>
+          This is a real press:{" "}
+          <strong>{count(contacts!, "contact")} will be alerted</strong>, and the message does not say that it is a
+          test. Tell <a href="/contacts">them</a> first.
+        </p>
+      )}
+      {unresolved && (
+        <Note tone="warning">
+          It has <a href={`/incidents/${unresolved.id}`}>an unresolved incident</a>{" "}
+          already. Only a new press counts here.
+        </Note>
+      )}
+    </>
+  );
+}
+
+function AwaitPress({ tracker: { board } }: { tracker: Tracker }): VNode {
+  return (
+    <>
+      <Waiting>
+        <strong>{board ? "Hold the button for a second, until the LED lights." : "Press the panic button now."}</strong>
+        {" "}
+        Waiting for the press…
+      </Waiting>
+      <small>
+        {board
+          ? "It takes seconds, or up to three minutes if the radio has just been busy."
+          : "If nothing comes, check that the network’s payload formatter reports the press in a field named panic or sos."}
+      </small>
+    </>
+  );
+}
+
+function Outcome({ tracker, incident }: { tracker: Tracker; incident: Incident }): VNode {
+  return (
+    <>
+      <Verdict incident={incident} />
+      <IncidentCard incident={incident} />
+      <small>
+        {incident.state !== "resolved" && "Resolve the incident to end the test. "}
+        {tracker.board && "The tracker repeats a press for about ten minutes, which alerts nobody again."}
+      </small>
+    </>
+  );
+}
+
+function Verdict({ incident }: { incident: Incident }): VNode {
+  if (reachedEveryone(incident)) {
+    return (
+      <Note tone="good">
+        <strong>The press arrived, and every message was sent.</strong> Ask your contacts whether they got it.
+      </Note>
+    );
+  }
+  const { messages } = incident;
+  const sending = messages.some(({ state, answer }) => state === "pending" && !answer);
+  if (sending) return <Waiting>The press arrived. Sending the messages…</Waiting>;
+  return (
+    <Note tone="danger">
+      <strong>The press arrived, but {messages.length > 0 ? "not every message was sent" : "nobody was told"}.</strong>
+      {" "}
+      Mend that under <a href="/contacts">Contacts</a>, then test again.
+    </Note>
+  );
+}

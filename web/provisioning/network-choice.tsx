@@ -1,0 +1,40 @@
+/** Choosing the network on which something is registered. */
+import { RadioTower } from "lucide-preact";
+import type { VNode } from "preact";
+import type { Network } from "../api.ts";
+import { Select } from "../components/form.tsx";
+import { Empty, Skeleton } from "../components/states.tsx";
+import { byName } from "../format.ts";
+import { networks } from "../live.ts";
+import { canRegister } from "../rights.ts";
+import { isDemo } from "../session.ts";
+
+export const ASKING_TEXT = "Asking The Things Stack. This can take up to a minute.";
+
+export function registrars(): Network[] {
+  return networks.value?.filter(canRegister).sort(byName) ?? [];
+}
+
+/** Explains what to do first, while no network can register anything. */
+export function NeedsRegistrar({ children }: { children: VNode }): VNode {
+  if (!networks.value) return <Skeleton />;
+  return registrars().length > 0 ? children : <NoRegistrar />;
+}
+
+export function NoRegistrar(): VNode {
+  const link = <a class="button primary" href="/networks">Go to Networks</a>;
+  return <Empty icon={RadioTower} title="Connect a network first" action={link}>{whyNoRegistrar()}</Empty>;
+}
+
+function whyNoRegistrar(): string {
+  const need = "This needs your application on The Things Stack";
+  if (isDemo.value) return `${need}. The demo’s network is simulated, so nothing can be registered on it.`;
+  if (networks.value?.length === 0) return `${need}. Add it with its cluster, its ID and an API key.`;
+  return `${need}, and no network here has both an API address and a key. Edit yours to add them.`;
+}
+
+export function NetworkSelect({ onChange }: { onChange?(id: string): void }): VNode {
+  const choices = registrars();
+  const options = Object.fromEntries(choices.map(({ id, name }) => [id, name]));
+  return <Select name="networkId" label="Network" options={options} initial={choices[0]?.id} onChange={onChange} />;
+}

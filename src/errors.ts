@@ -3,6 +3,18 @@ export class OperatorError extends Error {
   override name = "OperatorError";
 }
 
+/** A request that cannot be carried out. `upstream` is another server's fault; `field` is the input to mend. */
+export class Refusal extends OperatorError {
+  readonly kind: "invalid" | "missing" | "conflict" | "upstream";
+  readonly field?: string;
+
+  constructor(kind: Refusal["kind"], message: string, field?: string) {
+    super(message);
+    this.kind = kind;
+    this.field = field;
+  }
+}
+
 /** The most specific one-line description of something thrown. */
 export function describeError(error: unknown): string {
   if (error instanceof AggregateError && error.errors.length > 0) return describeError(error.errors[0]);

@@ -12,6 +12,8 @@ import { connect, type Sql } from "./db/connection.ts";
 import { startEmbeddedPostgres } from "./db/embedded.ts";
 import { migrate } from "./db/migrate.ts";
 import type { Demo } from "./demo/demo.ts";
+import { GatewayTally } from "./gateways/tally.ts";
+import { watchGateways } from "./gateways/watch.ts";
 import { createApp } from "./http/app.ts";
 import { type Assets, loadAssets } from "./http/bundle.ts";
 import { listen } from "./http/listener.ts";
@@ -61,14 +63,20 @@ export async function startServer(config: Config, { demo, assets }: ServerOption
     email: config.smtp && smtpEmail(config.smtp),
   };
   parts.use(startDispatcher(sql, changes, channels, SEND_MS));
-  const queue = new IngestQueue((batch) => ingest(sql, batch, publicUrl, new Date()));
+  parts.use(watchGateways(sql, vault, changes));
+  const tally = parts.use(new GatewayTally(sql));
+  const queue = new IngestQueue(async (batch) => {
+    const outcomes = await ingest(sql, batch, publicUrl, new Date());
+    tally.add(outcomes);
+    return outcomes;
+  });
   parts.defer(() => queue.drain(DRAIN_MS));
   // A second time, to close it before the queue drains.
   parts.use(listener);
   parts.use(await startFeeds({ sql, changes, vault, deliver: (arrival) => queue.add(arrival) }));
   const stopping = parts.adopt(new AbortController(), (controller) => controller.abort()).signal;
 
-  const services = { sql, changes, vault, queue, channels, publicUrl, tiles: config.tiles, stopping, demo };
+  const services = { sql, changes, vault, queue, tally, channels, publicUrl, tiles: config.tiles, stopping, demo };
   listener.serve(createApp(services, assets));
   const running = parts.move();
   return {

@@ -1,21 +1,26 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { MiddlewareHandler } from "hono";
 import { bodyLimit } from "hono/body-limit";
+import { except } from "hono/combine";
 import { HTTPException } from "hono/http-exception";
 import { secureHeaders } from "hono/secure-headers";
+import { Refusal } from "../errors.ts";
 import { log } from "../log.ts";
 import { refuseCrossSite, requireCaller } from "./auth.ts";
 import type { Assets } from "./bundle.ts";
 import { describeApi } from "./description.ts";
 import { json, type Router, router } from "./openapi.ts";
-import { problem } from "./problem.ts";
+import { problem, refused } from "./problem.ts";
 import { contactRoutes } from "./routes/contacts.ts";
 import { decodeRoutes } from "./routes/decode.ts";
 import { demoRoutes } from "./routes/demo.ts";
+import { gatewayRoutes, gatewaySetupRoutes } from "./routes/gateways.ts";
+import { importRoutes, UPLOAD_PATH } from "./routes/imports.ts";
 import { incidentRoutes } from "./routes/incidents.ts";
 import { liveRoutes } from "./routes/live.ts";
 import { monitoringRoutes } from "./routes/monitoring.ts";
 import { networkRoutes } from "./routes/networks.ts";
+import { provisioningRoutes } from "./routes/provisioning.ts";
 import { sessionRoutes } from "./routes/session.ts";
 import { tokenRoutes } from "./routes/tokens.ts";
 import { trackerRoutes } from "./routes/trackers.ts";
@@ -25,6 +30,7 @@ import type { Services } from "./services.ts";
 import { webRoutes } from "./web.ts";
 
 const MAX_BODY_KB = 256;
+const MAX_UPLOAD_MB = 10;
 
 export function createApp(services: Services, assets: Assets): Router {
   const app = router();
@@ -36,6 +42,7 @@ export function createApp(services: Services, assets: Assets): Router {
   app.notFound((c) => problem(404, `There is no ${c.req.method} route at this address.`));
   app.onError((error, c) => {
     if (error instanceof HTTPException) return error.res ?? problem(error.status, `${error.message}.`);
+    if (error instanceof Refusal) return refused(error);
     log(`${c.req.method} ${c.req.path} failed`, error);
     return problem(500, "The server could not do that; its log has the reason.");
   });
@@ -51,10 +58,7 @@ function apiRoutes(services: Services, description: () => object): Router {
     c.header("cache-control", "no-store");
   });
   api.route("/", webhookRoutes(services));
-  api.use(bodyLimit({
-    maxSize: MAX_BODY_KB * 1024,
-    onError: () => problem(413, `The body is larger than the limit of ${MAX_BODY_KB} KB.`),
-  }));
+  api.use(except((c) => UPLOAD_PATH.test(c.req.path), limitBody(MAX_BODY_KB * 1024, `${MAX_BODY_KB} KB`)));
   api.openapi(
     createRoute({
       method: "get",
@@ -66,12 +70,27 @@ function apiRoutes(services: Services, description: () => object): Router {
     (c) => c.json(description()),
   );
   api.route("/", sessionRoutes(services));
+  api.route("/", gatewaySetupRoutes());
   if (services.demo) api.route("/", demoRoutes(services, services.demo));
 
-  api.use(requireCaller(services));
-  const resources = [trackerRoutes, incidentRoutes, contactRoutes, networkRoutes, liveRoutes, decodeRoutes];
+  api.use(requireCaller(services), limitBody(MAX_UPLOAD_MB * 1024 * 1024, `${MAX_UPLOAD_MB} MB`));
+  const resources = [
+    trackerRoutes,
+    provisioningRoutes,
+    importRoutes,
+    gatewayRoutes,
+    incidentRoutes,
+    contactRoutes,
+    networkRoutes,
+    liveRoutes,
+    decodeRoutes,
+  ];
   for (const routes of [...resources, tokenRoutes, userRoutes]) api.route("/", routes(services));
   return api;
+}
+
+function limitBody(maxSize: number, limit: string): MiddlewareHandler {
+  return bodyLimit({ maxSize, onError: () => problem(413, `The body is larger than the limit of ${limit}.`) });
 }
 
 function securityHeaders({ publicUrl, tiles }: Services): MiddlewareHandler {

@@ -49,6 +49,9 @@ export function pageQuery(
   });
 }
 
+/** A switch in a query string, off when absent and on when it has no value. */
+export const Flag = z.stringbool({ truthy: ["true", "1", ""], falsy: ["false", "0"] }).default(false);
+
 /** One line of text that a person typed. */
 export const Line = z.string().trim().min(1, "This cannot be empty").max(200, "Use at most 200 characters")
   .refine((text) => text.isWellFormed() && !/\p{Cc}/u.test(text), "Use one line of ordinary text");

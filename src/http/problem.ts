@@ -2,6 +2,7 @@ import { STATUS_CODES } from "node:http";
 import { HTTPException } from "hono/http-exception";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
 import type { ZodError } from "zod";
+import type { Refusal } from "../errors.ts";
 
 /** An RFC 9457 answer. */
 export function problem(status: number, detail: string, extra: object = {}, headers: HeadersInit = {}): Response {
@@ -25,4 +26,11 @@ export function invalid({ issues }: ZodError): Response {
   const errors = issues.slice(0, 20).map(({ path, message }) => ({ field: path.join("."), message }));
   const detail = errors.map(({ field, message }) => `${field && `${field}: `}${message}.`).join(" ");
   return problem(400, detail, { errors });
+}
+
+const REFUSAL_STATUSES = { invalid: 400, missing: 404, conflict: 409, upstream: 502 };
+
+export function refused({ kind, message, field }: Refusal): Response {
+  const errors = field && [{ field, message: message.replace(/\.$/, "") }];
+  return problem(REFUSAL_STATUSES[kind], message, { errors });
 }

@@ -2,6 +2,7 @@
 import { z } from "@hono/zod-openapi";
 import { CHANNEL_IDS } from "../channels/channel.ts";
 import { CODEC_IDS } from "../codecs/decode.ts";
+import { idsOf, TRACKER_BOARDS } from "../provisioning/catalogue.ts";
 
 const Time = z.iso.datetime();
 const Position = z.object({ lat: z.number(), lon: z.number(), time: Time });
@@ -14,7 +15,7 @@ export const Problem = z.object({
   title: z.string(),
   status: z.int(),
   detail: z.string(),
-  errors: z.array(z.object({ field: z.string(), message: z.string() })).optional(),
+  errors: z.array(z.object({ field: z.string(), message: z.string(), row: z.int().optional() })).optional(),
 }).openapi("Problem");
 export type Problem = z.infer<typeof Problem>;
 
@@ -45,6 +46,10 @@ export const Network = z.object({
   apiUrl: z.string().nullable(),
   identityUrl: z.string().nullable(),
   defaultCodec: Codec,
+  /** What the key lacked when it was last checked; null when it could not be. */
+  missingRights: z.array(z.object({ right: z.string(), label: z.string(), neededTo: z.string() })).nullable(),
+  /** Why the last check of the key failed. */
+  keyProblem: z.string().nullable(),
   status: z.enum(["connecting", "connected", "disconnected", "webhook"]),
   statusReason: z.string().nullable(),
   statusSince: Time,
@@ -69,6 +74,10 @@ export const Tracker = z.object({
   devEui: z.string().nullable(),
   name: z.string(),
   codec: Codec,
+  /** For a tracker that was added with our firmware. */
+  board: z.enum(idsOf(TRACKER_BOARDS)).nullable(),
+  /** Its keys can be read until it is first heard with them. */
+  keysAvailable: z.boolean(),
   lastSeenAt: Time.nullable(),
   lastOutcome: z.enum(["fix", "no-fix", "undecodable"]).nullable(),
   lastProblem: z.string().nullable(),
@@ -78,6 +87,55 @@ export const Tracker = z.object({
   signal: z.object({ rssi: z.number(), snr: z.number().nullable(), gateways: z.int() }).nullable(),
 }).openapi("Tracker");
 export type Tracker = z.infer<typeof Tracker>;
+
+export const TrackerImport = z.object({
+  dryRun: z.boolean(),
+  created: z.int(),
+  updated: z.int(),
+  unchanged: z.int(),
+  /** The first 100 trackers. */
+  preview: z.array(z.object({
+    name: z.string(),
+    devEui: z.string().nullable(),
+    action: z.enum(["created", "updated", "unchanged"]),
+  })),
+  /** Whatever was guessed or left out. */
+  warnings: z.array(z.string()),
+}).openapi("TrackerImport");
+export type TrackerImport = z.infer<typeof TrackerImport>;
+
+export const LogImport = z.object({
+  imported: z.int(),
+  duplicates: z.int(),
+  /** Rows that cannot be read, such as one that a power cut tore. */
+  skipped: z.array(z.object({ row: z.int(), message: z.string() })),
+}).openapi("LogImport");
+export type LogImport = z.infer<typeof LogImport>;
+
+export const Gateway = z.object({
+  id: z.string(),
+  gatewayId: z.string(),
+  eui: z.string().nullable(),
+  name: z.string(),
+  /** It was added here. The others are known only from the uplinks that they passed on. */
+  own: z.boolean(),
+  /** Silence proves nothing about a gateway whose server we cannot ask, so that one is never `offline`. */
+  status: z.enum(["online", "offline", "unknown"]),
+  /** Why its server could not be asked. */
+  statusProblem: z.string().nullable(),
+  lastHeardAt: Time.nullable(),
+  uplinks: z.int(),
+  /** How many trackers it heard in the last 24 hours. */
+  trackers: z.int(),
+  position: z.object({ lat: z.number(), lon: z.number() }).nullable(),
+  /** What to run on the Pi. With `copyFirst` the Pi cannot reach this server, and needs gateway-setup/ copied to it. */
+  setup: z.object({ command: z.string(), copyFirst: z.boolean() }).nullable(),
+}).openapi("Gateway");
+export type Gateway = z.infer<typeof Gateway>;
+
+/** `stationKey` is what the command asks for on a Basics Station gateway. It is shown only this once. */
+export const NewGateway = Gateway.extend({ stationKey: z.string().nullable() });
+export type NewGateway = z.infer<typeof NewGateway>;
 
 export const TrackPoint = Position.extend({ altitudeM: z.number().nullable() }).openapi("TrackPoint");
 export type TrackPoint = z.infer<typeof TrackPoint>;

@@ -5,6 +5,7 @@ import type { Config } from "../config.ts";
 import type { Changes } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import type { Demo } from "../demo/demo.ts";
+import type { GatewayTally } from "../gateways/tally.ts";
 import type { IngestQueue } from "../tracking/queue.ts";
 
 /** The running parts of the server that routes call into. */
@@ -13,6 +14,7 @@ export interface Services {
   changes: Changes;
   vault: Vault;
   queue: IngestQueue;
+  tally: GatewayTally;
   channels: Channels;
   publicUrl: string;
   tiles: Config["tiles"];

@@ -4,6 +4,7 @@ import type { CodecId } from "../codecs/decode.ts";
 import { announce } from "../db/changes.ts";
 import type { Fragment, Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { APPLICATION_RIGHTS, missingRights, READ_TRAFFIC, type Right } from "./ttn/rights.ts";
 
 export type FeedStatus = "connecting" | "connected" | "disconnected";
 
@@ -19,10 +20,18 @@ export interface NetworkFields {
   defaultCodec?: CodecId;
 }
 
+/** What came of asking the network about the API key. Both are null where there is no API to ask. */
+export interface KeyCheck {
+  rights: string[] | null;
+  keyProblem: string | null;
+}
+
 export interface Network extends Required<Omit<NetworkFields, "apiKey">> {
   id: string;
   kind: "ttn";
   hasApiKey: boolean;
+  missingRights: Right[] | null;
+  keyProblem: string | null;
   /** `webhook` when there is no MQTT address to connect to. */
   status: FeedStatus | "webhook";
   statusReason: string | null;
@@ -44,10 +53,12 @@ export interface FeedSettings {
   statusReason: string | null;
 }
 
+type Row = Omit<Network, "missingRights"> & KeyCheck;
+
 const columns = (sql: Queryable): Fragment =>
   sql`
     id, kind, name, mqtt_url, username, ca_certificate, api_url, identity_url, default_codec,
-    sealed_api_key is not null as has_api_key,
+    sealed_api_key is not null as has_api_key, rights, key_problem,
     case when mqtt_url is null then 'webhook' else status end as status, status_reason, status_since, last_message_at,
     json_build_object(
       'stored', stored_count, 'duplicates', duplicate_count, 'undecodable', undecodable_count, 'rejected', rejected_count
@@ -57,13 +68,13 @@ export async function createNetwork(
   sql: Sql,
   vault: Vault,
   fleetId: string,
-  { kind, ...fields }: NetworkFields & { kind: "ttn"; name: string },
+  { kind, ...fields }: NetworkFields & Partial<KeyCheck> & { kind: "ttn"; name: string },
 ): Promise<Network & { webhookSecret: string }> {
   const webhookSecret = newToken("fobhook_");
   const row = { fleet_id: fleetId, kind, webhook_secret_hash: hashToken(webhookSecret), ...toRow(vault, fields) };
-  const [network] = await sql<Network[]>`insert into networks ${sql(row)} returning ${columns(sql)}`;
+  const [network] = await sql<Row[]>`insert into networks ${sql(row)} returning ${columns(sql)}`;
   await announceEdit(sql, fleetId);
-  return { ...network, webhookSecret };
+  return { ...toNetwork(network), webhookSecret };
 }
 
 export function updateNetwork(
@@ -71,7 +82,7 @@ export function updateNetwork(
   vault: Vault,
   fleetId: string,
   before: Network,
-  fields: NetworkFields,
+  fields: NetworkFields & Partial<KeyCheck>,
 ): Promise<Network | undefined> {
   const { id } = before;
   const row = { name: before.name, ...toRow(vault, fields) };
@@ -80,7 +91,9 @@ export function updateNetwork(
     // A reconnect can lose uplinks, so only a change to the connection itself causes one.
     const moved = (["mqttUrl", "username", "caCertificate"] as const)
       .some((key) => fields[key] !== undefined && fields[key] !== before[key]);
-    if (moved || fields.apiKey !== undefined) {
+    // The broker reads a key's rights only when it connects.
+    const wasDeaf = before.missingRights?.some(({ right }) => right === READ_TRAFFIC.right);
+    if (moved || fields.apiKey !== undefined || (wasDeaf && fields.rights?.includes(READ_TRAFFIC.right))) {
       await tx`
         update networks set revision = revision + 1, status = 'connecting', status_reason = null, status_since = now()
         where fleet_id = ${fleetId} and id = ${id}`;
@@ -98,9 +111,9 @@ export async function deleteNetwork(sql: Sql, fleetId: string, id: string): Prom
 }
 
 export async function findNetwork(sql: Queryable, fleetId: string, id: string): Promise<Network | undefined> {
-  const [network] = await sql<Network[]>`
+  const [network] = await sql<Row[]>`
     select ${columns(sql)} from networks where fleet_id = ${fleetId} and id = ${id}`;
-  return network;
+  return network && toNetwork(network);
 }
 
 export async function listNetworks(
@@ -108,11 +121,11 @@ export async function listNetworks(
   fleetId: string,
   { limit, cursor = null }: PageQuery,
 ): Promise<Page<Network>> {
-  const rows = await sql<(Network & { cursor: string })[]>`
+  const rows = await sql<(Row & { cursor: string })[]>`
     select ${columns(sql)}, id as cursor from networks
     where fleet_id = ${fleetId} and (${cursor}::uuid is null or id > ${cursor})
     order by id limit ${limit + 1}`;
-  return toPage(rows, limit);
+  return toPage(rows.map((row) => ({ ...toNetwork(row), cursor: row.cursor })), limit);
 }
 
 export async function isWebhookSecret(sql: Sql, id: string, secret: string): Promise<boolean> {
@@ -139,7 +152,15 @@ export async function saveFeedStatus(
   await announce(sql, { topic: "networks", fleetId });
 }
 
-function toRow(vault: Vault, fields: NetworkFields): Record<string, string | Uint8Array | null> {
+function toNetwork({ rights, ...network }: Row): Network {
+  const wanted = APPLICATION_RIGHTS.filter((right) => right !== READ_TRAFFIC || network.mqttUrl);
+  return { ...network, missingRights: rights && missingRights(rights, wanted) };
+}
+
+function toRow(
+  vault: Vault,
+  fields: NetworkFields & Partial<KeyCheck>,
+): Record<string, string | string[] | Uint8Array | null> {
   const row = {
     name: fields.name,
     mqtt_url: fields.mqttUrl,
@@ -149,6 +170,8 @@ function toRow(vault: Vault, fields: NetworkFields): Record<string, string | Uin
     api_url: fields.apiUrl,
     identity_url: fields.identityUrl,
     default_codec: fields.defaultCodec,
+    rights: fields.rights,
+    key_problem: fields.keyProblem,
   };
   return Object.fromEntries(Object.entries(row).flatMap(([key, value]) => value === undefined ? [] : [[key, value]]));
 }

@@ -2,7 +2,7 @@ import type { Change } from "../db/changes.ts";
 import type { Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
 import { rowsOf } from "../db/rows.ts";
-import type { Rejection } from "./uplink.ts";
+import type { Rejection, Uplink } from "./uplink.ts";
 
 export interface Problem extends Omit<Rejection, "kind"> {
   kind: Rejection["kind"] | "undecodable";
@@ -14,6 +14,7 @@ export interface Outcome {
   arrivedAt: Date;
   result: "stored" | "duplicate" | "rejected";
   problem?: Problem;
+  stored?: { fleetId: string; trackerId: string; uplink: Uplink };
 }
 
 export interface ListedProblem extends Omit<Problem, "deviceId"> {

@@ -3,6 +3,9 @@ import type { Frame } from "../codecs/reading.ts";
 /** One gateway's copy of a frame. */
 export interface Reception {
   gatewayId: string;
+  eui?: string;
+  /** The gateway's, if its owner has made that public. */
+  position?: { lat: number; lon: number };
   rssi?: number;
   snr?: number;
 }

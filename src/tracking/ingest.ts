@@ -49,14 +49,16 @@ function toPress([{ tracker, uplink, reading, positions }, calmAt]: [Report, Dat
 }
 
 function outcomesOf(batch: Arrival[], fresh: Report[]): Outcome[] {
-  const stored = new Map(fresh.map((report) => [report.uplink, report]));
+  const reports = new Map(fresh.map((report) => [report.uplink, report]));
   return batch.map((arrival): Outcome => {
     const { networkId, arrivedAt } = arrival;
     if ("rejection" in arrival) return { networkId, arrivedAt, result: "rejected", problem: arrival.rejection };
-    const report = stored.get(arrival.uplink);
-    if (!report?.problem) return { networkId, arrivedAt, result: report ? "stored" : "duplicate" };
-    const { uplink, problem: reason } = report;
+    const report = reports.get(arrival.uplink);
+    if (!report) return { networkId, arrivedAt, result: "duplicate" };
+    const { tracker, uplink, problem: reason } = report;
+    const stored = { fleetId: tracker.fleetId, trackerId: tracker.id, uplink };
+    if (!reason) return { networkId, arrivedAt, result: "stored", stored };
     const problem: Problem = { kind: "undecodable", deviceId: uplink.deviceId, reason, excerpt: excerptOf(uplink) };
-    return { networkId, arrivedAt, result: "stored", problem };
+    return { networkId, arrivedAt, result: "stored", stored, problem };
   });
 }

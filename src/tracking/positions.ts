@@ -11,7 +11,7 @@ export interface TrackPoint {
 }
 
 /** A frame dates an old fix only to the minute, so two frames can disagree about when it was taken. */
-const AGE_TOLERANCE_MS = 2 * 60_000;
+export const AGE_TOLERANCE_MS = 2 * 60_000;
 
 /** Trackers repeat their last fix until they get a new one. Returns the reports without those that are known. */
 export async function dropKnownFixes(tx: Queryable, reports: Report[]): Promise<Report[]> {

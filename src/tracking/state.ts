@@ -70,18 +70,25 @@ async function lockExisting(tx: Queryable, devices: Map<string, Heard>): Promise
 }
 
 async function createTrackers(tx: Queryable, devices: Map<string, Heard>): Promise<void> {
-  // A tracker whose network was deleted and added again gets its history back.
+  // A tracker without a network is waiting for this device: it was imported, or its network was deleted and added again.
   await tx`
-    update trackers t set network_id = orphan.network_id
+    update trackers t set network_id = m.network_id, application_id = m.application_id, device_id = m.device_id
     from (
-      select distinct on (d.index) d.network_id, o.id
-      from ${deviceRows(tx, devices)}
-      join networks n on n.id = d.network_id
-      join trackers o on o.fleet_id = n.fleet_id and o.device_id = d.device_id and o.application_id = d.application_id
-      where o.network_id is null
-      order by d.index, o.id
-    ) orphan
-    where t.id = orphan.id and t.network_id is null`;
+      with d as (
+        select d.*, n.fleet_id from ${deviceRows(tx, devices)} join networks n on n.id = d.network_id
+      ), matches as (
+        select d.*, o.id, 1 as rank from d join trackers o using (fleet_id, device_id, application_id)
+        where o.network_id is null
+        union all
+        select d.*, o.id, 2 from d join trackers o using (fleet_id, dev_eui)
+        where o.network_id is null
+        union all
+        select d.*, o.id, 3 from d join trackers o using (fleet_id, device_id)
+        where o.network_id is null and o.application_id = '' and d.dev_eui is null
+      )
+      select distinct on (index) * from matches order by index, rank, id
+    ) m
+    where t.id = m.id and t.network_id is null`;
   await tx`
     insert into trackers (fleet_id, network_id, application_id, device_id, name)
     select n.fleet_id, n.id, d.application_id, d.device_id, d.device_id
@@ -91,10 +98,16 @@ async function createTrackers(tx: Queryable, devices: Map<string, Heard>): Promi
 }
 
 function deviceRows(tx: Queryable, devices: Map<string, Heard>): Fragment {
-  const rows = [...devices.values()].map(({ networkId, uplink: { applicationId, deviceId } }, index) => (
-    { index, networkId, applicationId, deviceId }
+  const rows = [...devices.values()].map(({ networkId, uplink: { applicationId, deviceId, devEui } }, index) => (
+    { index, networkId, applicationId, deviceId, devEui }
   ));
-  return rowsOf(tx, "d", rows, { index: "int", networkId: "uuid", applicationId: "text", deviceId: "text" });
+  return rowsOf(tx, "d", rows, {
+    index: "int",
+    networkId: "uuid",
+    applicationId: "text",
+    deviceId: "text",
+    devEui: "text",
+  });
 }
 
 /**
@@ -115,7 +128,7 @@ export function followPanicFlags(reports: Report[]): Map<Report, Date | null> {
   return presses;
 }
 
-/** Moves the state of each report's tracker forward, in memory and in the database. */
+/** Moves the state of each report's tracker forward, in memory and in the database. Its keys have done their job. */
 export async function advanceTrackers(tx: Queryable, reports: Report[], now: Date): Promise<Change[]> {
   for (const report of reports) advance(report, now);
   const trackers = [...new Set(reports.map((report) => report.tracker))];
@@ -142,7 +155,7 @@ export async function advanceTrackers(tx: Queryable, reports: Report[], now: Dat
       dev_eui = s.dev_eui, last_seen_at = s.last_seen_at, last_outcome = s.last_outcome, last_problem = s.last_problem,
       rssi = s.rssi, snr = s.snr, gateway_count = s.gateway_count, fixed_at = s.fixed_at, lat = s.lat, lon = s.lon,
       battery_at = s.battery_at, battery_volts = s.battery_volts, battery_percent = s.battery_percent,
-      panic_at = s.panic_at, calm_at = s.calm_at
+      panic_at = s.panic_at, calm_at = s.calm_at, sealed_config = null
     from ${states} where t.id = s.id`;
   return [...Map.groupBy(trackers, (tracker) => tracker.fleetId)]
     .map(([fleetId, moved]) => ({ topic: "trackers", fleetId, ids: moved.map((tracker) => tracker.id) }));

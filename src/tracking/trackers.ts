@@ -2,6 +2,7 @@ import type { CodecId } from "../codecs/decode.ts";
 import { announce } from "../db/changes.ts";
 import type { Fragment, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import type { TrackerBoardId } from "../provisioning/catalogue.ts";
 import { type Battery, chargePercent } from "./battery.ts";
 import type { TrackerState, UplinkOutcome } from "./state.ts";
 
@@ -12,6 +13,8 @@ export interface Tracker extends Battery {
   devEui: string | null;
   name: string;
   codec: CodecId;
+  board: TrackerBoardId | null;
+  keysAvailable: boolean;
   lastSeenAt: Date | null;
   lastOutcome: UplinkOutcome | null;
   lastProblem: string | null;
@@ -55,6 +58,7 @@ export async function updateTracker(
 async function select(sql: Sql, fleetId: string, condition: Fragment): Promise<Tracker[]> {
   const rows = await sql<Row[]>`
     select t.id, t.network_id, t.device_id, t.dev_eui, t.name, coalesce(t.codec, n.default_codec, 'auto') as codec,
+      t.board, t.sealed_config is not null as keys_available,
       t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
       t.fixed_at, t.lat, t.lon, t.battery_volts, t.battery_percent
     from trackers t left join networks n on n.id = t.network_id

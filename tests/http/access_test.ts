@@ -22,6 +22,7 @@ Deno.test("only the ways in are open to a stranger", async () => {
       if (status !== 401) open.push(`${method} ${path}`);
     }
     assert.deepEqual(open.sort(), [
+      "GET /api/v1/gateway-setup.tar.gz",
       "GET /api/v1/openapi.json",
       "GET /api/v1/server",
       "GET /healthz",

@@ -8,6 +8,7 @@ import { startServer } from "../../src/server.ts";
 import { addNetwork, ADMIN, withToken } from "./api.ts";
 import { eventually } from "./eventually.ts";
 import { createDatabase, temporaryFolder } from "./postgres.ts";
+import { startThingsStack } from "./things-stack.ts";
 
 export const CONTACT = { name: "Front desk", email: "desk@example.org", phone: "+12025550142" };
 
@@ -15,6 +16,8 @@ interface Options {
   config?: Partial<Config>;
   /** Bundle the web app. */
   web?: boolean;
+  /** Further fields of the network. */
+  network?: object;
   twilio?: Parameters<typeof startTwilio>[0];
   smtp?: Parameters<typeof startMailServer>[0];
 }
@@ -44,7 +47,7 @@ export async function startFobwatch(options: Options = {}) {
   parts.defer(stop);
   const { url } = server;
   const api = await withToken(url);
-  const network = await addNetwork(api, { mqttUrl: broker.url });
+  const network = await addNetwork(api, { mqttUrl: broker.url, ...options.network });
 
   const publish = (message: string | Uint8Array) => broker.publish(uplinkTopic("any"), message);
   const counts = async () => (await api.get(`/networks/${network.id}`)).counts;
@@ -81,6 +84,15 @@ export async function startFobwatch(options: Options = {}) {
       server = await startServer(config, { assets });
     },
   });
+}
+
+/** The same, with a stand-in for The Things Stack behind the network, so that trackers and gateways can be added. */
+export async function startWithStack(options: Options = {}) {
+  await using parts = new AsyncDisposableStack();
+  const stack = parts.use(startThingsStack());
+  const fobwatch = await startFobwatch({ ...options, network: stack.network });
+  fobwatch.use(parts.move());
+  return Object.assign(fobwatch, { stack });
 }
 
 export type Fobwatch = Awaited<ReturnType<typeof startFobwatch>>;

@@ -12,6 +12,8 @@ export const minutesAgo = (minutes: number) => new Date(START_MS - minutes * 60_
 
 interface Options extends Status {
   deviceId?: string;
+  /** Null for none. */
+  devEui?: string | null;
   at?: Date;
   fCnt?: number;
   fPort?: number;
@@ -20,10 +22,11 @@ interface Options extends Status {
 }
 
 /** A message from The Things Stack: a `fobwatch` frame, unless `hex` gives other bytes. */
-export function uplink({ deviceId = "fob-1", at = new Date(), fPort, hex, decoded, ...status }: Options = {}) {
+export function uplink({ deviceId = "fob-1", devEui, at = new Date(), fPort, hex, decoded, ...status }: Options = {}) {
   const payload = hex ? Uint8Array.fromHex(hex) : encodeFobwatch(status);
   const message = JSON.parse(uplinkMessage({ deviceId, receivedAt: at, fCnt: status.fCnt ?? ++fCnt, fPort, payload }));
   message.uplink_message.decoded_payload = decoded;
+  if (devEui !== undefined) message.end_device_ids.dev_eui = devEui ?? undefined;
   return JSON.stringify(message);
 }
 

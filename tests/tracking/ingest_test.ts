@@ -55,6 +55,8 @@ Deno.test("a tracker shows its fix, battery and best signal", async () => {
     deviceId: "fob-1",
     name: "fob-1",
     codec: "auto",
+    board: null,
+    keysAvailable: false,
     lastSeenAt: at.toISOString(),
     lastOutcome: "fix",
     lastProblem: null,

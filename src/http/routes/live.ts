@@ -80,7 +80,10 @@ async function follow(
     if (stream.aborted || !(await stillAllowed())) return;
     const [ids, changed] = [takeAll(trackerIds), takeAll(topics)];
     if (changed.length > 0) await send("changed", { topics: changed });
-    if (ids.length > 0) await send("trackers", { items: await findTrackers(sql, fleetId, ids) });
+    if (ids.length > 0) {
+      const items = await findTrackers(sql, fleetId, ids);
+      await send("trackers", { items, removed: [...new Set(ids).difference(new Set(items.map(({ id }) => id)))] });
+    }
     if (changed.length + ids.length === 0) await send("ping", { time: new Date() });
     await sleep(PAUSE_MS);
   }

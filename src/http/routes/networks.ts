@@ -1,8 +1,10 @@
 import { createRoute, z } from "@hono/zod-openapi";
+import { Refusal } from "../../errors.ts";
+import { acceptKey, checkKey, readSaved } from "../../networks/access.ts";
 import { createNetwork, deleteNetwork, findNetwork, listNetworks, updateNetwork } from "../../networks/networks.ts";
 import { listProblems } from "../../networks/traffic.ts";
 import { body, json, Line, pageOf, pageQuery, type Router, router, SERIAL, UUID, UuidParam } from "../openapi.ts";
-import { found, refuse } from "../problem.ts";
+import { found } from "../problem.ts";
 import { Codec, Network, NetworkProblem } from "../resources.ts";
 import type { Services } from "../services.ts";
 
@@ -11,6 +13,8 @@ const address = (shape: RegExp, example: string): z.ZodString =>
   Line.refine((url) => shape.test(url) && URL.canParse(url), `Use an address such as ${example}, without a login`);
 
 const ApiUrl = address(/^https?:\/\/[^\s@?#]+$/, "https://eu1.cloud.thethings.network");
+
+const ADDRESSES = ["mqttUrl", "apiUrl", "identityUrl"] as const;
 
 const Fields = z.object({
   name: Line,
@@ -49,13 +53,19 @@ export function networkRoutes({ sql, vault }: Services): Router {
     createRoute({
       method: "post",
       path: "/networks",
-      summary: "Add a network and connect to it",
+      summary: "Add a network, check its key and connect to it",
       request: { body: body(NewNetwork) },
       responses: {
         201: json("The network; its secret is shown only this once", Network.extend({ webhookSecret: z.string() })),
       },
     }),
-    async (c) => c.json(await createNetwork(sql, vault, c.var.caller.fleetId, c.req.valid("json")), 201),
+    async (c) => {
+      const fields = c.req.valid("json");
+      return c.json(
+        await createNetwork(sql, vault, c.var.caller.fleetId, { ...fields, ...await acceptKey(fields) }),
+        201,
+      );
+    },
   );
 
   routes.openapi(
@@ -81,12 +91,33 @@ export function networkRoutes({ sql, vault }: Services): Router {
       const { fleetId } = c.var.caller;
       const fields = c.req.valid("json");
       const before = found(await findNetwork(sql, fleetId, c.req.valid("param").id), "network");
+      const changed = (key: keyof typeof fields & keyof typeof before): boolean =>
+        fields[key] !== undefined && fields[key] !== before[key];
       // Otherwise anyone in the fleet could have the saved key sent to a server of their own.
-      if (before.hasApiKey && fields.apiKey === undefined && fields.mqttUrl && fields.mqttUrl !== before.mqttUrl) {
-        const message = "Enter the API key again, since the address has changed";
-        refuse(400, `${message}.`, { errors: [{ field: "apiKey", message }] });
+      if (before.hasApiKey && fields.apiKey === undefined && ADDRESSES.some((key) => fields[key] && changed(key))) {
+        throw new Refusal("invalid", "Enter the API key again, since the address has changed.", "apiKey");
       }
-      return c.json(found(await updateNetwork(sql, vault, fleetId, before, fields), "network"));
+      const recheck = fields.apiKey !== undefined ||
+        ([...ADDRESSES, "username", "caCertificate"] as const).some(changed);
+      const [saved] = await readSaved(sql, vault, fleetId, before.id);
+      const check = recheck && await acceptKey({ ...saved, ...fields });
+      return c.json(found(await updateNetwork(sql, vault, fleetId, before, { ...fields, ...check }), "network"));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/networks/{id}/check",
+      summary: "Check the rights of a network's API key again",
+      request: { params: UuidParam },
+      responses: { 200: json("The network", Network) },
+    }),
+    async (c) => {
+      const { fleetId } = c.var.caller;
+      const before = found(await findNetwork(sql, fleetId, c.req.valid("param").id), "network");
+      const [saved] = await readSaved(sql, vault, fleetId, before.id);
+      return c.json(found(await updateNetwork(sql, vault, fleetId, before, await checkKey(saved)), "network"));
     },
   );
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { MAX_MESSAGE_BYTES, type Rejection, type Uplink } from "../uplink.ts";
+import { MAX_MESSAGE_BYTES, type Reception, type Rejection, type Uplink } from "../uplink.ts";
 
 const MAX_DECODED_DEPTH = 32;
 const MAX_RECEPTIONS = 100;
@@ -16,21 +16,24 @@ const optional = <Schema extends z.ZodType>(schema: Schema): z.ZodCatch<z.ZodOpt
   schema.optional().catch(undefined);
 
 const Id = z.string().regex(/^[!-~]{1,100}$/, "expected an id of up to 100 characters");
+const Eui = z.string().regex(/^[0-9a-f]{16}$/i).toUpperCase();
 const Decibels = z.number().min(-1000).max(1000).transform((value) => Math.round(value * 100) / 100);
+const degrees = (most: number): z.ZodDefault<z.ZodNumber> => z.number().min(-most).max(most).default(0);
 
 // The Things Stack leaves out every zero, false and empty value.
 const RxMetadata = z.object({
-  gateway_ids: optional(z.object({ gateway_id: Id })),
-  packet_broker: optional(z.object({ forwarder_gateway_id: optional(Id), forwarder_gateway_eui: optional(Id) })),
+  gateway_ids: optional(z.object({ gateway_id: Id, eui: optional(Eui) })),
+  packet_broker: optional(z.object({ forwarder_gateway_id: optional(Id), forwarder_gateway_eui: optional(Eui) })),
   rssi: optional(Decibels),
   snr: optional(Decibels),
+  location: optional(z.object({ latitude: degrees(90), longitude: degrees(180) })),
 });
 
 const Message = z.object({
   end_device_ids: z.object({
     device_id: Id,
     application_ids: optional(z.object({ application_id: Id })),
-    dev_eui: optional(z.string().regex(/^[0-9a-f]{16}$/i)),
+    dev_eui: optional(Eui),
   }),
   received_at: optional(z.string()),
   simulated: optional(z.boolean()),
@@ -88,7 +91,7 @@ function toUplink({ end_device_ids: ids, uplink_message: up, ...message }: Messa
   return {
     applicationId: ids.application_ids?.application_id ?? "",
     deviceId: ids.device_id,
-    devEui: ids.dev_eui?.toUpperCase(),
+    devEui: ids.dev_eui,
     receivedAt,
     receivedNs,
     fCnt: up.f_cnt ?? 0,
@@ -100,13 +103,20 @@ function toUplink({ end_device_ids: ids, uplink_message: up, ...message }: Messa
     frequencyHz: up.settings?.frequency ? Number(up.settings.frequency) : undefined,
     spreadingFactor: lora?.spreading_factor,
     airtimeMs: up.consumed_airtime ? Math.round(parseFloat(up.consumed_airtime) * 1e6) / 1e3 : undefined,
-    receptions: (up.rx_metadata ?? []).slice(0, MAX_RECEPTIONS).map((rx) => ({
-      // Packet Broker names itself as the gateway, and the real one in its own section.
-      gatewayId: rx.packet_broker?.forwarder_gateway_id ?? rx.packet_broker?.forwarder_gateway_eui ??
-        rx.gateway_ids?.gateway_id ?? "unknown",
-      rssi: rx.rssi,
-      snr: rx.snr ?? (lora ? 0 : undefined),
-    })),
+    receptions: (up.rx_metadata ?? []).slice(0, MAX_RECEPTIONS).map((rx) => toReception(rx, Boolean(lora))),
+  };
+}
+
+function toReception(rx: z.infer<typeof RxMetadata>, isLora: boolean): Reception {
+  const { gateway_ids: ids, packet_broker: broker, location } = rx;
+  const placed = location && (location.latitude !== 0 || location.longitude !== 0);
+  return {
+    // Packet Broker names itself as the gateway, and the real one in its own section.
+    gatewayId: broker?.forwarder_gateway_id ?? broker?.forwarder_gateway_eui ?? ids?.gateway_id ?? "unknown",
+    eui: broker ? broker.forwarder_gateway_eui : ids?.eui,
+    position: placed ? { lat: location.latitude, lon: location.longitude } : undefined,
+    rssi: rx.rssi,
+    snr: rx.snr ?? (isLora ? 0 : undefined),
   };
 }
 

@@ -8,6 +8,8 @@ const NOW = new Date("2026-03-14T12:00:00Z");
 const PLAIN = sample("uplink-plain.json");
 const parse = (text: string) => parseTtnMessage(new TextEncoder().encode(text), NOW);
 
+const BARN = { gatewayId: "example-gw-barn", eui: "02BB00FFFE000002", position: undefined };
+
 Deno.test("a plain uplink keeps its identity, its time to the nanosecond and its radio data", () => {
   assert.deepEqual(parse(PLAIN).uplink, {
     applicationId: "example-trackers",
@@ -25,8 +27,14 @@ Deno.test("a plain uplink keeps its identity, its time to the nanosecond and its
     spreadingFactor: 7,
     airtimeMs: 61.696,
     receptions: [
-      { gatewayId: "example-gw-hill", rssi: -97, snr: 7.25 },
-      { gatewayId: "example-gw-barn", rssi: -116, snr: -4.5 },
+      {
+        gatewayId: "example-gw-hill",
+        eui: "02BB00FFFE000001",
+        position: { lat: 47.1301, lon: 9.2207 },
+        rssi: -97,
+        snr: 7.25,
+      },
+      { ...BARN, rssi: -116, snr: -4.5 },
     ],
   });
 });
@@ -35,7 +43,7 @@ const FIELDS: [name: string, file: string, expected: object][] = [
   ["an omitted counter and SNR are zero", "uplink-abp-f-cnt-omitted.json", {
     fCnt: 0,
     devEui: undefined,
-    receptions: [{ gatewayId: "example-gw-barn", rssi: -111, snr: 0 }],
+    receptions: [{ ...BARN, rssi: -111, snr: 0 }],
   }],
   ["a MAC-only frame has no port or payload", "uplink-mac-only-stale-location.json", {
     fPort: undefined,
@@ -44,12 +52,18 @@ const FIELDS: [name: string, file: string, expected: object][] = [
   }],
   ["Packet Broker's gateway is the forwarder", "uplink-packet-broker-confirmed.json", {
     spreadingFactor: 12,
-    receptions: [{ gatewayId: "neighbour-roof", rssi: -119, snr: -13.75 }],
+    receptions: [{
+      gatewayId: "neighbour-roof",
+      eui: "02BB00FFFE000077",
+      position: { lat: 47.1822, lon: 9.3556 },
+      rssi: -119,
+      snr: -13.75,
+    }],
   }],
   ["FSK has no spreading factor or SNR", "uplink-fsk.json", {
     spreadingFactor: undefined,
     receivedNs: 224000,
-    receptions: [{ gatewayId: "example-gw-barn", rssi: -71, snr: undefined }],
+    receptions: [{ ...BARN, rssi: -71, snr: undefined }],
   }],
   ["a simulated uplink falls back to the outer time", "uplink-simulated.json", {
     simulated: true,

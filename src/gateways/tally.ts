@@ -1,0 +1,131 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { announce } from "../db/changes.ts";
+import type { Sql } from "../db/connection.ts";
+import { rowsOf } from "../db/rows.ts";
+import { log } from "../log.ts";
+import type { Outcome } from "../networks/traffic.ts";
+import type { Reception } from "../networks/uplink.ts";
+import { within } from "../within.ts";
+
+interface Count extends Pick<Reception, "gatewayId" | "eui" | "position"> {
+  fleetId: string;
+  uplinks: number;
+  heardAt: Date;
+  /** The trackers that it has not been credited with lately, and when it heard each. */
+  trackers: Map<string, Date>;
+}
+
+const PAUSE_MS = 1000;
+const HOUR_MS = 3_600_000;
+
+/**
+ * Counts what each gateway passed on. This is kept out of the transaction that stores a press, which these figures
+ * must never slow or fail; in return, a crash can lose their last second.
+ */
+export class GatewayTally implements AsyncDisposable {
+  readonly #sql: Sql;
+  readonly #stopping = new AbortController();
+  #counts = new Map<string, Count>();
+  /** The trackers already saved for each gateway in this hour, which spares a write for nearly every uplink. */
+  #credited = new Map<string, Set<string>>();
+  #hour = 0;
+  #saving: Promise<void> | undefined;
+
+  constructor(sql: Sql) {
+    this.#sql = sql;
+  }
+
+  add(outcomes: Outcome[]): void {
+    const hour = Math.floor(Date.now() / HOUR_MS);
+    if (hour !== this.#hour) [this.#hour, this.#credited] = [hour, new Map()];
+    for (const { stored } of outcomes) {
+      if (stored && !stored.uplink.simulated) this.#count(stored);
+    }
+    if (this.#counts.size > 0) this.#saving ??= this.#saveAll();
+  }
+
+  /** For when a gateway's row has been deleted, and its trackers with it. */
+  forgetCredits(): void {
+    this.#credited = new Map();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.#stopping.abort();
+    await within(PAUSE_MS, this.#saving);
+  }
+
+  #count({ fleetId, trackerId, uplink: { receivedAt, receptions } }: NonNullable<Outcome["stored"]>): void {
+    receptions.forEach(({ gatewayId, eui, position }, index) => {
+      // A gateway with two antennas hears a frame twice.
+      if (receptions.findIndex((other) => other.gatewayId === gatewayId) < index) return;
+      const key = `${fleetId} ${gatewayId}`;
+      const count = this.#counts.getOrInsertComputed(
+        key,
+        () => ({ fleetId, gatewayId, uplinks: 0, heardAt: receivedAt, trackers: new Map() }),
+      );
+      count.uplinks++;
+      count.eui = eui ?? count.eui;
+      count.position = position ?? count.position;
+      if (receivedAt > count.heardAt) count.heardAt = receivedAt;
+
+      const credited = this.#credited.getOrInsertComputed(key, () => new Set());
+      if (credited.has(trackerId)) return;
+      if (!(count.trackers.get(trackerId)! > receivedAt)) count.trackers.set(trackerId, receivedAt);
+      // A late uplink must not stand in for the fresh ones after it.
+      if (receivedAt.getTime() >= this.#hour * HOUR_MS) credited.add(trackerId);
+    });
+  }
+
+  async #saveAll(): Promise<void> {
+    while (this.#counts.size > 0) {
+      const counts = [...this.#counts.values()];
+      this.#counts = new Map();
+      await save(this.#sql, counts).catch((error) => {
+        log("Cannot count the gateways' uplinks", error);
+        this.forgetCredits();
+      });
+      await sleep(PAUSE_MS, undefined, { signal: this.#stopping.signal }).catch(() => {});
+    }
+    this.#saving = undefined;
+  }
+}
+
+function save(sql: Sql, counts: Count[]): Promise<void> {
+  const gateways = rowsOf(sql, "c", counts.map((count) => ({ ...count, ...count.position })), {
+    fleetId: "uuid",
+    gatewayId: "text",
+    eui: "text",
+    lat: "float8",
+    lon: "float8",
+    heardAt: "timestamptz",
+    uplinks: "int",
+  });
+  const pairs = counts.flatMap(({ fleetId, gatewayId, trackers }) =>
+    [...trackers].map(([trackerId, heardAt]) => ({ fleetId, gatewayId, trackerId, heardAt }))
+  );
+  const served = rowsOf(sql, "s", pairs, {
+    fleetId: "uuid",
+    gatewayId: "text",
+    trackerId: "bigint",
+    heardAt: "timestamptz",
+  });
+  return sql.begin(async (tx) => {
+    await tx`
+      insert into gateways as g (fleet_id, gateway_id, name, eui, lat, lon, last_heard_at, uplink_count)
+      select fleet_id, gateway_id, gateway_id, eui, lat, lon, least(heard_at, now()), uplinks from ${gateways}
+      order by fleet_id, gateway_id
+      on conflict (fleet_id, gateway_id) do update set
+        eui = coalesce(g.eui, excluded.eui),
+        lat = case when g.placed_by_user then g.lat else coalesce(excluded.lat, g.lat) end,
+        lon = case when g.placed_by_user then g.lon else coalesce(excluded.lon, g.lon) end,
+        last_heard_at = greatest(g.last_heard_at, excluded.last_heard_at),
+        uplink_count = g.uplink_count + excluded.uplink_count`;
+    await tx`
+      insert into gateway_trackers as known (gateway_id, tracker_id, heard_at)
+      select g.id, t.id, least(s.heard_at, now())
+      from ${served} join gateways g using (fleet_id, gateway_id) join trackers t on t.id = s.tracker_id
+      on conflict (gateway_id, tracker_id) do update set heard_at = greatest(known.heard_at, excluded.heard_at)`;
+    const fleets = new Set(counts.map(({ fleetId }) => fleetId));
+    await announce(tx, ...[...fleets].map((fleetId) => ({ topic: "gateways" as const, fleetId })));
+  });
+}

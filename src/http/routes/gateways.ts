@@ -1,0 +1,128 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import * as gateways from "../../gateways/gateways.ts";
+import { GATEWAY_BOARDS, GATEWAY_PROTOCOLS, idsOf, REGIONS } from "../../provisioning/catalogue.ts";
+import { ARCHIVE_PATH, packGatewaySetup, setupCommand } from "../../provisioning/gateway-setup.ts";
+import { addGateway } from "../../provisioning/gateways.ts";
+import { Eui, StackId } from "../../provisioning/identifiers.ts";
+import { body, json, Line, pageOf, pageQuery, type Router, router, SERIAL, SerialParam, UUID } from "../openapi.ts";
+import { found } from "../problem.ts";
+import { Gateway, NewGateway } from "../resources.ts";
+import type { Services } from "../services.ts";
+
+const Place = z.object({ lat: z.number().min(-90).max(90), lon: z.number().min(-180).max(180) });
+
+const Fields = z.object({
+  networkId: z.string().regex(UUID).optional(),
+  name: Line,
+  gatewayId: StackId.optional(),
+  eui: Eui.optional(),
+  region: z.enum(idsOf(REGIONS)),
+  board: z.enum(idsOf(GATEWAY_BOARDS)),
+  protocol: z.enum(idsOf(GATEWAY_PROTOCOLS)).default("udp"),
+  position: Place.optional(),
+  accountKey: z.string().trim().min(1, "This cannot be empty").max(4096),
+});
+
+/** It needs no sign-in, so that a Pi can fetch it. The scripts are the same for everyone. */
+export function gatewaySetupRoutes(): Router {
+  const routes = router();
+  let archive: Uint8Array | undefined;
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: ARCHIVE_PATH,
+      summary: "Download the Raspberry Pi scripts",
+      security: [],
+      responses: { 200: { description: "The folder gateway-setup, as a gzipped tar file" } },
+    }),
+    async () => {
+      archive ??= await packGatewaySetup();
+      return new Response(archive as BodyInit, { headers: { "content-type": "application/gzip" } });
+    },
+  );
+
+  return routes;
+}
+
+export function gatewayRoutes({ sql, vault, publicUrl, tally }: Services): Router {
+  const routes = router();
+  const present = ({ installation, ...gateway }: gateways.Gateway) => (
+    { ...gateway, own: installation !== null, setup: installation && setupCommand(installation, publicUrl) }
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/gateways",
+      summary: "List the fleet's gateways, and other people's that have heard its trackers",
+      request: { query: pageQuery(SERIAL) },
+      responses: { 200: json("One page", pageOf(Gateway)) },
+    }),
+    async (c) => {
+      const { items, next } = await gateways.listGateways(sql, c.var.caller.fleetId, c.req.valid("query"));
+      return c.json({ items: items.map(present), next });
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/gateways",
+      summary: "Register a gateway on The Things Stack, with a user's or an organization's key that is not kept",
+      request: { body: body(Fields) },
+      responses: { 201: json("The gateway; Basics Station's key is shown only this once", NewGateway) },
+    }),
+    async (c) => {
+      const { fleetId } = c.var.caller;
+      const { id, stationKey } = await addGateway(sql, vault, fleetId, c.req.valid("json"));
+      return c.json({ ...present(found(await gateways.findGateway(sql, fleetId, id), "gateway")), stationKey }, 201);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/gateways/{id}",
+      summary: "Read a gateway",
+      request: { params: SerialParam },
+      responses: { 200: json("The gateway", Gateway) },
+    }),
+    async (c) => {
+      const gateway = await gateways.findGateway(sql, c.var.caller.fleetId, c.req.valid("param").id);
+      return c.json(present(found(gateway, "gateway")));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "patch",
+      path: "/gateways/{id}",
+      summary: "Rename a gateway or place it on the map (null follows the network's word)",
+      request: { params: SerialParam, body: body(z.object({ name: Line.optional(), position: Place.nullish() })) },
+      responses: { 200: json("The gateway", Gateway) },
+    }),
+    async (c) => {
+      const { id } = c.req.valid("param");
+      const gateway = await gateways.updateGateway(sql, c.var.caller.fleetId, id, c.req.valid("json"));
+      return c.json(present(found(gateway, "gateway")));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "delete",
+      path: "/gateways/{id}",
+      summary: "Forget a gateway, which stays registered on its network",
+      request: { params: SerialParam },
+      responses: { 204: { description: "Forgotten" } },
+    }),
+    async (c) => {
+      found(await gateways.forgetGateway(sql, c.var.caller.fleetId, c.req.valid("param").id), "gateway");
+      tally.forgetCredits();
+      return c.body(null, 204);
+    },
+  );
+
+  return routes;
+}

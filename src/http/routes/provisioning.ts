@@ -1,0 +1,129 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { Refusal } from "../../errors.ts";
+import { ACTIVATIONS, idsOf, LORAWAN_VERSIONS, REGIONS, TRACKER_BOARDS } from "../../provisioning/catalogue.ts";
+import { Eui, JoinEui, Key, parseQrCode, StackId } from "../../provisioning/identifiers.ts";
+import { readTrackerConfig } from "../../provisioning/tracker-config.ts";
+import { addTracker, type NewTracker, removeTracker, renewKeys } from "../../provisioning/trackers.ts";
+import { findTracker } from "../../tracking/trackers.ts";
+import { body, Flag, json, Line, type Router, router, SerialParam, UUID } from "../openapi.ts";
+import { found, refuse } from "../problem.ts";
+import { Codec, Tracker } from "../resources.ts";
+import type { Services } from "../services.ts";
+
+const Fields = z.object({
+  networkId: z.string().regex(UUID).optional().describe("Needed only when several networks have an API address"),
+  name: Line,
+  deviceId: StackId.optional().describe("Made from the name by default"),
+  region: z.enum(idsOf(REGIONS)),
+  board: z.enum(idsOf(TRACKER_BOARDS)).optional().describe("For our firmware. The EUIs and keys are then made up"),
+  activation: z.enum(idsOf(ACTIVATIONS)).optional().describe("OTAA by default, on a board that listens"),
+  qrCode: z.string().max(1000).optional().describe("A TR005 code, in place of the two EUIs"),
+  devEui: Eui.optional(),
+  joinEui: JoinEui.optional(),
+  appKey: Key.optional(),
+  lorawanVersion: z.enum(LORAWAN_VERSIONS).optional().describe("1.0.3 by default"),
+  codec: Codec.optional(),
+});
+type Fields = z.infer<typeof Fields>;
+
+function invalid(field: keyof Fields, message: string): never {
+  throw new Refusal("invalid", message, field);
+}
+
+function hardwareOf({ board, activation, ...fields }: Fields): NewTracker["hardware"] {
+  if (board) {
+    const stray = (["qrCode", "devEui", "joinEui", "appKey", "lorawanVersion", "codec"] as const)
+      .find((field) => fields[field] !== undefined);
+    if (stray) invalid(stray, `A tracker with our firmware takes no ${stray}: leave out that or the board.`);
+    const { name, listens } = TRACKER_BOARDS[board];
+    if (activation === "otaa" && !listens) {
+      invalid("activation", `The ${name} never listens, so it cannot join: use ABP.`);
+    }
+    return { board, activation: activation ?? (listens ? "otaa" : "abp") };
+  }
+  if (activation === "abp") {
+    invalid("activation", "A commercial tracker joins by OTAA: register an ABP one in the console.");
+  }
+  const scanned = fields.qrCode === undefined ? undefined : parseQrCode(fields.qrCode) ??
+    invalid("qrCode", "This is not a TR005 code, which starts with LW:D0: and two EUIs: enter the EUIs instead.");
+  const eui = (field: "devEui" | "joinEui", missing: string): string => {
+    if (scanned && fields[field] && fields[field] !== scanned[field]) invalid(field, "The QR code has another EUI.");
+    return scanned?.[field] ?? fields[field] ?? invalid(field, missing);
+  };
+  return {
+    devEui: eui("devEui", "Give a board for our firmware, or a commercial tracker's DevEUI or QR code."),
+    joinEui: eui("joinEui", "Give the tracker's JoinEUI, which its label may call AppEUI."),
+    appKey: fields.appKey ?? invalid("appKey", "Give the AppKey from the tracker's maker: no QR code holds it."),
+    lorawanVersion: fields.lorawanVersion ?? "1.0.3",
+  };
+}
+
+export function provisioningRoutes({ sql, vault }: Services): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/trackers",
+      summary: "Register a tracker on The Things Stack and add it",
+      request: { body: body(Fields) },
+      responses: { 201: json("The tracker", Tracker) },
+    }),
+    async (c) => {
+      const { fleetId } = c.var.caller;
+      const fields = c.req.valid("json");
+      const id = await addTracker(sql, vault, fleetId, { ...fields, hardware: hardwareOf(fields) });
+      return c.json(found(await findTracker(sql, fleetId, id), "tracker"), 201);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/trackers/{id}/config",
+      summary: "Read the config.py of a tracker with our firmware, until it is first heard",
+      request: { params: SerialParam },
+      responses: { 200: json("The file's text, with the tracker's keys", z.object({ config: z.string() })) },
+    }),
+    async (c) => {
+      const { fleetId } = c.var.caller;
+      const { id, name, board } = found(await findTracker(sql, fleetId, c.req.valid("param").id), "tracker");
+      if (!board) refuse(410, `${name} was not added with our firmware, so its keys are not kept here.`);
+      const config = await readTrackerConfig(sql, vault, fleetId, id) ??
+        refuse(410, `The keys of ${name} are no longer kept here: make new keys for a new or erased board.`);
+      return c.json({ config });
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/trackers/{id}/keys",
+      summary: "Register new keys for a tracker with our firmware; the old ones stop working",
+      request: { params: SerialParam },
+      responses: { 200: json("The tracker", Tracker) },
+    }),
+    async (c) => {
+      const { fleetId } = c.var.caller;
+      const { id } = c.req.valid("param");
+      await renewKeys(sql, vault, fleetId, id);
+      return c.json(found(await findTracker(sql, fleetId, id), "tracker"));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "delete",
+      path: "/trackers/{id}",
+      summary: "Remove a tracker with its history, and with `unregister` from The Things Stack too",
+      request: { params: SerialParam, query: z.object({ unregister: Flag }) },
+      responses: { 204: { description: "Removed" } },
+    }),
+    async (c) => {
+      await removeTracker(sql, vault, c.var.caller.fleetId, c.req.valid("param").id, c.req.valid("query").unregister);
+      return c.body(null, 204);
+    },
+  );
+
+  return routes;
+}

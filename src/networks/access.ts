@@ -1,0 +1,72 @@
+/** Reaching a network's HTTP API with its saved key, and finding out what that key may do. */
+import type { Vault } from "../accounts/vault.ts";
+import type { Sql } from "../db/connection.ts";
+import { Refusal } from "../errors.ts";
+import type { KeyCheck, NetworkFields } from "./networks.ts";
+import { READ_TRAFFIC, readApplicationRights, requireRights, type Right } from "./ttn/rights.ts";
+import { type Application, StackError } from "./ttn/stack.ts";
+
+export type OpenNetwork = Application & { id: string };
+
+type Saved = NetworkFields & { id: string };
+
+/** The named network or, with none named, the fleet's only one that has an API. Its key is checked for `needed`. */
+export async function openNetwork(
+  sql: Sql,
+  vault: Vault,
+  fleetId: string,
+  id: string | undefined,
+  needed: Right[],
+): Promise<OpenNetwork> {
+  const refusal = (message: string): Refusal => new Refusal("invalid", message, "networkId");
+  const networks = await readSaved(sql, vault, fleetId, id);
+  if (networks.length === 0) {
+    throw refusal(id ? "There is no such network." : "There is no network yet: add one first.");
+  }
+  const usable = networks.filter(({ apiUrl }) => apiUrl);
+  if (usable.length > 1) throw refusal("There are several networks: say which one.");
+  const network = usable[0] ?? networks[0];
+  const application = applicationOf(network);
+  if (!application) {
+    throw refusal(`The network ${network.name} needs an API address, a user name and an API key for this: edit it.`);
+  }
+  if (needed.length > 0) requireRights(await readApplicationRights(application), needed);
+  return { ...application, id: network.id };
+}
+
+/** A network's settings with its key in the clear, or without one that was sealed under another secret key. */
+export async function readSaved(sql: Sql, vault: Vault, fleetId: string, id?: string): Promise<Saved[]> {
+  const rows = await sql<(Saved & { sealedApiKey: Uint8Array | null })[]>`
+    select id, name, mqtt_url, username, sealed_api_key, ca_certificate, api_url, identity_url from networks
+    where fleet_id = ${fleetId} and (${id ?? null}::uuid is null or id = ${id ?? null})`;
+  return rows.map(({ sealedApiKey, ...network }) => ({ ...network, apiKey: sealedApiKey && vault.open(sealedApiKey) }));
+}
+
+/** Asks what the key may do. A server that cannot be asked is no reason to refuse it: uplinks may come all the same. */
+export async function checkKey(network: NetworkFields): Promise<KeyCheck & { rejected: boolean }> {
+  const application = applicationOf(network);
+  try {
+    return { rights: application && await readApplicationRights(application), keyProblem: null, rejected: false };
+  } catch (error) {
+    if (!(error instanceof StackError)) throw error;
+    return { rights: null, keyProblem: error.message, rejected: error.status === 401 || error.status === 400 };
+  }
+}
+
+/** Refuses a key that is known to be useless. One without the right to read traffic connects, and hears nothing. */
+export async function acceptKey(network: NetworkFields): Promise<KeyCheck> {
+  const { rights, keyProblem, rejected } = await checkKey(network);
+  if (rejected) throw new Refusal("invalid", keyProblem!, "apiKey");
+  if (rights?.length === 0) {
+    const message = `The API key has no rights in ${network.username}, not even “${READ_TRAFFIC.label}” ` +
+      `(${READ_TRAFFIC.right}): check the application ID, and make the key in that application.`;
+    throw new Refusal("invalid", message, "apiKey");
+  }
+  if (rights && network.mqttUrl) requireRights(rights, [READ_TRAFFIC], "apiKey");
+  return { rights, keyProblem };
+}
+
+function applicationOf({ apiUrl, identityUrl, caCertificate, username, apiKey }: NetworkFields): Application | null {
+  if (!apiUrl || !username || !apiKey) return null;
+  return { apiUrl, identityUrl, caCertificate, apiKey, applicationId: username.split("@")[0] };
+}

@@ -1,0 +1,73 @@
+import { z } from "zod";
+import { Refusal } from "../../errors.ts";
+import { type Application, callStack, type Stack } from "./stack.ts";
+
+export interface Right {
+  right: string;
+  /** As the console's checkbox starts. */
+  label: string;
+  neededTo: string;
+}
+
+const right = (right: string, label: string, neededTo: string): Right => ({ right: `RIGHT_${right}`, label, neededTo });
+
+export const READ_TRAFFIC = right("APPLICATION_TRAFFIC_READ", "Read application traffic", "receive uplinks");
+export const READ_DEVICES = right("APPLICATION_DEVICES_READ", "View devices in application", "add or import trackers");
+export const WRITE_DEVICES = right(
+  "APPLICATION_DEVICES_WRITE",
+  "Create devices in application",
+  "add or remove trackers",
+);
+export const WRITE_KEYS = right("APPLICATION_DEVICES_WRITE_KEYS", "Edit device keys in application", "add trackers");
+export const APPLICATION_RIGHTS = [READ_TRAFFIC, READ_DEVICES, WRITE_DEVICES, WRITE_KEYS];
+
+export const GATEWAY_STATUS = right("GATEWAY_STATUS_READ", "View gateway status", "see whether it is online");
+export const GATEWAY_LINK = right("GATEWAY_LINK", "Link as Gateway to a Gateway Server", "connect Basics Station");
+export const GATEWAY_RIGHTS = [
+  right("GATEWAY_INFO", "View gateway information", "find a gateway that is already registered"),
+  right("GATEWAY_SETTINGS_API_KEYS", "View and edit gateway API keys", "make the gateway's own keys"),
+  GATEWAY_STATUS,
+];
+
+export const CREATE_GATEWAYS = {
+  user: right("USER_GATEWAYS_CREATE", "Create a gateway under the user account", "register it"),
+  organization: right("ORGANIZATION_GATEWAYS_CREATE", "Create a gateway under the organization", "register it"),
+};
+
+const Rights = z.object({ rights: z.array(z.string()).default([]) });
+
+/** What the key may do in its application, implied rights included. Nothing, for another application's key. */
+export async function readApplicationRights(application: Application): Promise<string[]> {
+  const path = `/applications/${encodeURIComponent(application.applicationId)}/rights`;
+  return (await callStack(application, "GET", path, { answer: Rights })).rights;
+}
+
+export interface KeyOwner {
+  /** `user`, `organization`, `application` or `gateway`. */
+  kind: string;
+  id: string;
+  rights: string[];
+}
+
+const AuthInfo = z.object({
+  api_key: z.object({ api_key: Rights, entity_ids: z.record(z.string(), z.record(z.string(), z.string())) }).optional(),
+});
+
+export async function readKeyOwner(stack: Stack): Promise<KeyOwner | null> {
+  const { api_key: access } = await callStack(stack, "GET", "/auth_info", { answer: AuthInfo });
+  const [field, ids] = Object.entries(access?.entity_ids ?? {})[0] ?? [];
+  if (!access || !ids) return null;
+  const kind = field.replace(/_ids$/, "");
+  return { kind, id: ids[`${kind}_id`], rights: access.api_key.rights };
+}
+
+export function missingRights(held: string[], wanted: Right[]): Right[] {
+  return wanted.filter(({ right }) => !held.includes(right));
+}
+
+export function requireRights(held: string[], wanted: Right[], field?: string): void {
+  const missing = missingRights(held, wanted).map(({ right, label }) => `“${label}” (${right})`);
+  if (missing.length === 0) return;
+  const list = new Intl.ListFormat("en-GB").format(missing);
+  throw new Refusal("invalid", `The API key lacks ${list}: edit the key in The Things Stack's console.`, field);
+}

@@ -1,0 +1,105 @@
+/** Reading a list of trackers from a CSV file. */
+import { CODEC_IDS, type CodecId } from "../codecs/decode.ts";
+import { quoted, readSheet, type RowError } from "../spreadsheet.ts";
+import { parseHex, StackId } from "./identifiers.ts";
+
+export interface ListedTracker {
+  row: number;
+  name: string;
+  devEui: string;
+  deviceId: string | null;
+  codec: CodecId | null;
+}
+
+const HEADINGS = {
+  name: ["name", "trackername", "devicename"],
+  dev_eui: ["deveui", "deviceeui"],
+  device_id: ["deviceid", "enddeviceid"],
+  codec: ["codec"],
+};
+type Cells = Record<keyof typeof HEADINGS, string>;
+type Fault = [field: keyof Cells, message: string];
+
+const LONGEST_NAME = 200;
+const AS_TEXT = "format the column as text, and enter the EUI again";
+
+export function readTrackerSheet(
+  bytes: Uint8Array,
+  encoding?: string,
+): { trackers: ListedTracker[]; errors: RowError[]; warnings: string[] } {
+  const { rows, warnings } = readSheet(bytes, { headings: HEADINGS, required: ["name", "dev_eui"] }, encoding);
+  const errors: RowError[] = [];
+  const byEui = new Map<string, ListedTracker>();
+  const byId = new Map<string, ListedTracker>();
+  for (const { number: row, cells, overlong } of rows) {
+    const faults = overlong
+      ? [["name", "The row has more cells than the header: put a name with a separator in quotes"] satisfies Fault]
+      : faultsOf(cells);
+    if (faults.length === 0) {
+      const tracker = toTracker(row, cells);
+      const sameEui = byEui.getOrInsert(tracker.devEui, tracker);
+      const sameId = tracker.deviceId ? byId.getOrInsert(tracker.deviceId, tracker) : tracker;
+      if ((["name", "deviceId", "codec"] as const).some((key) => sameEui[key] !== tracker[key])) {
+        faults.push(["dev_eui", `${tracker.devEui} is also in row ${sameEui.row}: delete one of the two`]);
+      } else if (sameId.devEui !== tracker.devEui) {
+        faults.push(["device_id", `${tracker.deviceId} is also in row ${sameId.row}: give each tracker its own`]);
+      }
+    }
+    errors.push(...faults.map(([field, message]) => ({ row, field, message })));
+  }
+  return { trackers: [...byEui.values()], errors, warnings };
+}
+
+function toTracker(row: number, cells: Cells): ListedTracker {
+  return {
+    row,
+    name: oneLine(cells.name),
+    devEui: euiOf(cells.dev_eui)!,
+    deviceId: cells.device_id.toLowerCase() || null,
+    codec: cells.codec.toLowerCase() as CodecId || null,
+  };
+}
+
+function faultsOf({ name, dev_eui: eui, device_id: deviceId, codec }: Cells): Fault[] {
+  const faults: Fault[] = [];
+  if (!name) faults.push(["name", "The name is empty"]);
+  else if (name.length > LONGEST_NAME) faults.push(["name", `The name is longer than ${LONGEST_NAME} characters`]);
+  else if (/\p{Cc}/u.test(oneLine(name))) faults.push(["name", "The name has a control character in it"]);
+  const euiFault = faultOfEui(eui);
+  if (euiFault) faults.push(["dev_eui", euiFault]);
+  if (deviceId && !StackId.validate(deviceId.toLowerCase())) {
+    faults.push(["device_id", `${quoted(deviceId)} is not a device ID: use 3 to 36 letters, digits and single dashes`]);
+  }
+  if (codec && !CODEC_IDS.includes(codec.toLowerCase() as CodecId)) {
+    faults.push(["codec", `${quoted(codec)} is not a codec: use one of ${CODEC_IDS.join(", ")}`]);
+  }
+  return faults;
+}
+
+/** A spreadsheet takes an EUI with no letter, or with one E, for a number. What it then drops cannot be guessed. */
+function faultOfEui(cell: string): string | undefined {
+  if (!cell) return "The EUI is empty";
+  const eui = euiOf(cell);
+  const scientific = /^\d([.,]\d+E[+-]?|E[+-])\d+$/i.test(cell);
+  if (
+    scientific || (!eui && /^(\d{1,15}|\d{17,}|\d+[.,]\d{1,3}|\d{1,3}([.,' \u00a0\u202f]\d{3})+([.,]\d+)?)$/.test(cell))
+  ) {
+    return `A spreadsheet has turned this EUI into the number ${quoted(cell)}, and digits may be lost: ${AS_TEXT}`;
+  }
+  if (!eui) return `${quoted(cell)} is not an EUI, which has 16 hex digits`;
+  if (!/[^0]/.test(eui)) return "The EUI is all zeros";
+  // Excel keeps 15 digits of a number.
+  if (/^[1-9]\d{14}0$/.test(cell)) {
+    return `A spreadsheet may have turned ${cell} into a number, and its last digit into 0: if it is right, write it ` +
+      "with colons or dashes";
+  }
+}
+
+/** An apostrophe in front marks a cell as text, and some programs save it. */
+function euiOf(cell: string): string | null {
+  return /^\d{1,3}([, \u00a0\u202f]\d{3}){5}$/.test(cell) ? null : parseHex(cell.replace(/^'/, ""), 8);
+}
+
+function oneLine(text: string): string {
+  return text.replace(/\s+/g, " ");
+}

@@ -1,0 +1,214 @@
+/** A stand-in for The Things Stack's HTTP API, as strict as the real one about rights, field masks and error shapes. */
+import { APPLICATION_ID as APPLICATION } from "../../src/demo/radio.ts";
+
+export const APPLICATION_RIGHTS = ["TRAFFIC_READ", "DEVICES_READ", "DEVICES_WRITE", "DEVICES_WRITE_KEYS"]
+  .map((right) => `RIGHT_APPLICATION_${right}`);
+export const GATEWAY_RIGHTS = ["INFO", "SETTINGS_API_KEYS", "STATUS_READ", "LINK"].map((name) =>
+  `RIGHT_GATEWAY_${name}`
+);
+
+const GRPC_CODES = { 400: 3, 401: 16, 403: 7, 404: 5, 409: 6, 429: 8, 500: 13, 503: 14 };
+const ID = /^(?=.{3,36}$)[a-z0-9](-?[a-z0-9])+$/;
+const MAC_SETTINGS = "adr status_time_periodicity status_count_periodicity schedule_downlinks supports_32_bit_f_cnt " +
+  "factory_preset_frequencies rx1_delay desired_rx1_delay rx2_data_rate_index desired_rx2_data_rate_index resets_f_cnt";
+const IDS = ["ids.device_id", "ids.dev_eui", "ids.join_eui"];
+/** What each server lets a mask name. */
+const WRITABLE = {
+  js: [...IDS, "network_server_address", "application_server_address", "root_keys.app_key.key"],
+  ns: [
+    ...IDS,
+    ...["supports_join", "frequency_plan_id", "lorawan_version", "lorawan_phy_version"],
+    ...["session.dev_addr", "session.keys.f_nwk_s_int_key.key"],
+    ...MAC_SETTINGS.split(" ").map((name) => `mac_settings.${name}`),
+  ],
+  as: [...IDS, "session.dev_addr", "session.keys.app_s_key.key"],
+};
+
+export function stackError(status: number, name: string, text = name, attributes?: object, headers?: HeadersInit) {
+  const code = GRPC_CODES[status];
+  const detail = { "@type": "type.googleapis.com/ttn.lorawan.v3.ErrorDetails", name, attributes, code };
+  return Response.json({ code, message: `error:pkg/stack:${name} (${text})`, details: [detail] }, { status, headers });
+}
+
+function fail(...args: Parameters<typeof stackError>): never {
+  throw stackError(...args);
+}
+
+const valueAt = (object, path: string) => path.split(".").reduce((node, name) => node?.[name], object);
+
+/** Answers a call, such as "PUT /ns/applications/…", in the stand-in's place. `proceed` carries it out. */
+type Intercept = (call: string, proceed: () => Response) => Response | void | Promise<Response | void>;
+
+/** `identity` is the Identity Server's address and `url` the cluster's. Each serves only its own routes. */
+export function startThingsStack(certificate?: { key: string; cert: string }) {
+  const keys = new Map<string, { kind: string; id: string; rights: string[] }>();
+  /** By server and device ID. The Identity Server keeps the object; the others keep what the mask named, by path. */
+  const devices = { is: new Map(), js: new Map(), ns: new Map(), as: new Map() };
+  const gateways = new Map();
+  /** The connection statistics of each gateway that has some. */
+  const connections = new Map<string, object>();
+  const calls: string[] = [];
+  const settings: { intercept?: Intercept } = {};
+
+  function issueKey(kind: string, id: string, rights: string[]) {
+    const key = `NNSXS.${crypto.randomUUID().toUpperCase()}`;
+    keys.set(key, { kind, id, rights: [...rights] });
+    return key;
+  }
+
+  function route(method: string, { pathname, searchParams }: URL, key, body) {
+    const on = (wanted: string, pattern: string) =>
+      wanted === method && new RegExp(`^/api/v3${pattern.replaceAll("*", "([^/]+)")}$`).exec(pathname)?.slice(1);
+    const rightsOn = (kind: string, id: string) => {
+      const owner = kind === "gateway" && gateways.get(id)?.owner;
+      return (key.kind === kind && key.id === id) || owner === `${key.kind} ${key.id}` ? key.rights : [];
+    };
+    const need = (kind: string, id: string, ...rights: string[]) => {
+      const missing = rights.filter((right) => !rightsOn(kind, id).includes(right));
+      if (missing.length) {
+        fail(403, `insufficient_${kind}_rights`, `insufficient rights for ${kind} \`${id}\``, { missing });
+      }
+    };
+    const needDevices = (id: string, right: string) => need("application", id, `RIGHT_APPLICATION_DEVICES_${right}`);
+    let match;
+
+    if (on("GET", "/auth_info")) {
+      const entity_ids = { [`${key.kind}_ids`]: { [`${key.kind}_id`]: key.id } };
+      return { api_key: { api_key: { rights: key.rights }, entity_ids } };
+    }
+    if ((match = on("GET", "/(application|gateway)s/*/rights"))) {
+      const rights = rightsOn(match[0], match[1]);
+      return rights.length > 0 ? { rights } : {};
+    }
+    if (on("GET", "/ns/dev_addr")) return { dev_addr: `260B${crypto.randomUUID().slice(0, 4).toUpperCase()}` };
+    if ((match = on("GET", "/applications/*/devices"))) {
+      needDevices(match[0], "READ");
+      const [limit, page] = ["limit", "page"].map((name) => Number(searchParams.get(name)));
+      const named = searchParams.get("field_mask")?.split(",").includes("name");
+      const listed = [...devices.is.keys()].sort().slice((page - 1) * limit, page * limit)
+        .map((id) => ({ ids: devices.is.get(id).ids, name: named ? devices.is.get(id).name : undefined }));
+      return listed.length > 0 ? { end_devices: listed } : {};
+    }
+    if ((match = on("POST", "/applications/*/devices"))) {
+      needDevices(match[0], "WRITE");
+      return createDevice(body.end_device);
+    }
+    if ((match = on(method, "/(?:(js|ns|as)/)?applications/*/devices/*"))) {
+      const [server = "is", application, id] = match;
+      needDevices(application, method === "GET" ? "READ" : "WRITE");
+      if (method === "PUT") {
+        if (body.field_mask.paths.some((path) => path.endsWith(".key"))) needDevices(application, "WRITE_KEYS");
+        return setDevice(server, id, body);
+      }
+      const device = devices[server].get(id) ?? fail(404, server === "is" ? "end_device_not_found" : "not_found");
+      if (method === "DELETE") return devices[server].delete(id) && {};
+      const attributes = searchParams.get("field_mask")?.includes("attributes") ? device.attributes : undefined;
+      return { ids: device.ids ?? { device_id: id }, attributes };
+    }
+    if ((match = on("POST", "/(user|organization)s/*/gateways"))) {
+      need(match[0], match[1], `RIGHT_${match[0].toUpperCase()}_GATEWAYS_CREATE`);
+      return createGateway({ ...body.gateway, owner: match.join(" ") });
+    }
+    if ((match = on("GET", "/gateways/*"))) return gateways.get(match[0]) ?? fail(404, "gateway_not_found");
+    if ((match = on("POST", "/gateways/*/api-keys"))) {
+      need("gateway", match[0], "RIGHT_GATEWAY_SETTINGS_API_KEYS", ...body.rights);
+      return { key: issueKey("gateway", match[0], body.rights), rights: body.rights };
+    }
+    if ((match = on("GET", "/gs/gateways/*/connection/stats"))) {
+      need("gateway", match[0], "RIGHT_GATEWAY_STATUS_READ");
+      return connections.get(match[0]) ?? fail(404, "not_connected", `gateway \`${match[0]}\` not connected`);
+    }
+    throw Response.json({ code: 5, message: "Not Found" }, { status: 404 });
+  }
+
+  function createDevice(device) {
+    const { device_id: id, dev_eui, join_eui } = device.ids;
+    if (!ID.test(id) || [...device.name ?? ""].length > 50) fail(400, "validation", "invalid `end_device`");
+    if (id === "admin") fail(400, "blocklisted_id", "the ID `admin` is blocklisted");
+    if (devices.is.has(id)) fail(409, "id_taken", "ID already taken, choose a different one and try again");
+    const holder = [...devices.is.values()].find(({ ids }) =>
+      join_eui && ids.dev_eui === dev_eui && ids.join_eui === join_eui
+    );
+    if (holder) {
+      const attributes = { device_id: holder.ids.device_id, application_id: APPLICATION };
+      fail(409, "end_device_euis_taken", "an end device with these EUIs is already registered", attributes);
+    }
+    devices.is.set(id, device);
+    return device;
+  }
+
+  /** Creates or overwrites. What the mask leaves out is dropped without a word. */
+  function setDevice(server: string, id: string, { end_device: device, field_mask: { paths } }) {
+    const forbidden = paths.filter((path) => !WRITABLE[server].includes(path));
+    if (forbidden.length > 0) fail(400, "field_mask_paths", "forbidden path(s) in field mask", { forbidden });
+    const fields = Object.fromEntries(paths.map((path) => [path, valueAt(device, path)]));
+    const abp = ["ids.dev_eui", "session.dev_addr", "session.keys.f_nwk_s_int_key.key"];
+    const required = {
+      js: IDS,
+      ns: ["frequency_plan_id", "lorawan_version", "lorawan_phy_version", ...fields.supports_join ? IDS : abp],
+      as: [],
+    }[server]!;
+    const lacking = required.find((path) => !fields[path]);
+    if (lacking) fail(400, "field_mask", `invalid field mask: missing field \`${lacking}\``);
+    const badKey = paths.find((path) => path.endsWith(".key") && !/^(?!0+$)[0-9A-F]{32}$/.test(fields[path]));
+    if (badKey) fail(400, "field_value", `invalid value of field \`${badKey}\``);
+    devices[server].set(id, { ...devices[server].get(id), ...fields });
+    return device;
+  }
+
+  function createGateway(gateway) {
+    const { gateway_id: id, eui } = gateway.ids;
+    if (!ID.test(id)) fail(400, "validation", "invalid `gateway_id`");
+    if (gateways.has(id)) fail(409, "id_taken", "ID already taken, choose a different one and try again");
+    const holder = [...gateways.values()].find(({ ids }) => ids.eui === eui);
+    if (holder) fail(409, "gateway_eui_taken", "EUI already registered", { gateway_id: holder.ids.gateway_id });
+    gateways.set(id, gateway);
+    return gateway;
+  }
+
+  function listen(isCluster: boolean) {
+    return Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {}, ...certificate }, async (request) => {
+      const url = new URL(request.url);
+      const body = await request.json().catch(() => undefined);
+      const call = `${request.method} ${url.pathname.replace("/api/v3", "")}`;
+      calls.push(call);
+      function proceed() {
+        try {
+          if (/ \/(ns|as|js|gs)\//.test(call) !== isCluster) return new Response("404 page not found", { status: 404 });
+          const key = keys.get(request.headers.get("authorization")?.replace("Bearer ", "") ?? "") ??
+            fail(401, "api_key_not_found", "API key not found");
+          return Response.json(route(request.method, url, key, body));
+        } catch (thrown) {
+          if (thrown instanceof Response) return thrown;
+          throw thrown;
+        }
+      }
+      return await settings.intercept?.(call, proceed) ?? proceed();
+    });
+  }
+
+  const servers = [listen(true), listen(false)];
+  const [url, identity] = servers.map(({ addr }) => `${certificate ? "https" : "http"}://127.0.0.1:${addr.port}`);
+  const apiKey = issueKey("application", APPLICATION, APPLICATION_RIGHTS);
+  return Object.assign(settings, {
+    url,
+    identity,
+    /** An application key with every right that Fobwatch uses. */
+    apiKey,
+    /** A user's key that can add gateways. */
+    accountKey: issueKey("user", "owner", ["RIGHT_USER_GATEWAYS_CREATE", ...GATEWAY_RIGHTS]),
+    /** The fields of a network that uses it. */
+    network: { apiUrl: url, identityUrl: identity, username: `${APPLICATION}@ttn`, apiKey },
+    keys,
+    issueKey,
+    devices,
+    gateways,
+    connections,
+    calls,
+    /** The servers that know a device. */
+    holders: (id: string) => Object.keys(devices).filter((server) => devices[server].has(id)),
+    [Symbol.asyncDispose]: async () => void await Promise.all(servers.map((server) => server.shutdown())),
+  });
+}
+
+export type ThingsStack = ReturnType<typeof startThingsStack>;

@@ -1,0 +1,106 @@
+# shellcheck shell=bash
+# Builds the forwarder for the chip and protocol, at a pinned release. The installed one is replaced only on success.
+
+readonly SX1301_HAL_TAG=v5.0.1 SX1301_FORWARDER_TAG=v4.0.1 SX1302_HAL_TAG=V2.1.0 STATION_TAG=v2.0.6
+readonly BUILD_DIR=$PROGRAM_DIR/build BUILD_LOG=$PROGRAM_DIR/build.log BUILT_FROM=$PROGRAM_DIR/built-from
+
+# All that goes into the program. Another recipe needs another build.
+recipe() {
+  case $PROTOCOL-$CHIP in
+    udp-sx1301) echo "$SX1301_HAL_TAG $SX1301_FORWARDER_TAG $SPI_SPEED_HZ $SPI_DEVICE" ;;
+    udp-sx1302) echo "$SX1302_HAL_TAG $SPI_SPEED_HZ" ;;
+    station-*) echo "$STATION_TAG" ;;
+  esac
+  echo "$PROTOCOL $CHIP $(cksum <"$HERE/lib/patches.sh")"
+}
+
+built_otherwise() { [[ -f $ROOT$BUILT_FROM && $(<"$ROOT$BUILT_FROM") != "$(recipe)" ]]; }
+
+is_built() { [[ -x $ROOT$FORWARDER && -f $ROOT$BUILT_FROM ]] && ! built_otherwise; }
+
+# logged FAILURE COMMAND...
+logged() {
+  "${@:2}" >>"$ROOT$BUILD_LOG" 2>&1 </dev/null && return
+  tail -n 15 "$ROOT$BUILD_LOG" >&2
+  fail "$1 The whole log is $BUILD_LOG."
+}
+
+install_packages() {
+  local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=300)
+  local failure="Cannot install $*: check the Pi's network and clock, and run this again."
+  say "Installing $*."
+  logged "$failure" "${apt[@]}" update
+  logged "$failure" "${apt[@]}" install -y --no-install-recommends "$@"
+}
+
+# clone OWNER/NAME TAG
+clone() {
+  logged "Cannot download $1: check the Pi's network and clock, and run this again." \
+    git clone --depth 1 --branch "$2" "https://github.com/$1.git" "${1#*/}"
+}
+
+compile() { logged "Compiling $1 failed." make -C "$@"; }
+
+# gcc 14 made errors of what these sources were written to get away with. Some of their makefiles ignore CC and
+# CFLAGS, so the flag goes into a gcc that is first on PATH.
+allow_old_c() {
+  local version
+  version=$(gcc -dumpversion)
+  ((${version%%.*} >= 14)) || return 0
+  printf '#!/bin/sh\nexec "%s" -fpermissive "$@"\n' "$(command -v gcc)" | write_file "$PWD/bin/gcc" 755
+  PATH=$PWD/bin:$PATH
+}
+
+install_forwarder() {
+  [[ -x $1 ]] || fail "The build did not make $1: see $BUILD_LOG."
+  rm -f "$ROOT$BUILT_FROM"
+  write_file "$ROOT$FORWARDER" 755 <"$1"
+  recipe | write_file "$ROOT$BUILT_FROM" 644
+}
+
+build_sx1301_udp() {
+  clone Lora-net/lora_gateway "$SX1301_HAL_TAG"
+  clone Lora-net/packet_forwarder "$SX1301_FORWARDER_TAG"
+  set_sx1301_spi lora_gateway
+  accept_any_power packet_forwarder
+  compile lora_gateway/libloragw libloragw.a
+  compile packet_forwarder/lora_pkt_fwd
+  install_forwarder packet_forwarder/lora_pkt_fwd/lora_pkt_fwd
+}
+
+build_sx1302_udp() {
+  clone Lora-net/sx1302_hal "$SX1302_HAL_TAG"
+  set_sx1302_spi sx1302_hal
+  make_sensor_optional sx1302_hal
+  compile sx1302_hal
+  install_forwarder sx1302_hal/packet_forwarder/lora_pkt_fwd
+}
+
+build_station() {
+  local platform=rpi
+  clone lorabasics/basicstation "$STATION_TAG"
+  if [[ $CHIP == sx1302 ]]; then
+    platform=corecell
+    # Make would run this itself, and leave no moment to patch what it downloads.
+    logged "Cannot download the SX1302's HAL: check the Pi's network, and run this again." \
+      env platform=$platform variant=std basicstation/deps/lgw1302/prep.sh
+    make_sensor_optional basicstation/deps/lgw1302/platform-$platform
+  fi
+  # Without ARCH it looks for a cross-compiler on a 64-bit system.
+  compile basicstation platform=$platform variant=std "ARCH=$(gcc -dumpmachine)"
+  install_forwarder basicstation/build-$platform-std/bin/station
+}
+
+build_forwarder() (
+  if is_built; then return; fi
+  local packages=(ca-certificates gcc git libc6-dev make)
+  command -v pinctrl >/dev/null || packages+=(gpiod)
+  rm -rf "$ROOT$BUILD_DIR" "$ROOT$BUILD_LOG"
+  mkdir -p "$ROOT$BUILD_DIR"
+  cd "$ROOT$BUILD_DIR" || exit
+  install_packages "${packages[@]}"
+  say "Building the forwarder, which takes some minutes."
+  allow_old_c
+  if [[ $PROTOCOL == station ]]; then build_station; else "build_${CHIP}_udp"; fi
+  rm -rf "$ROOT$BUILD_DIR"
+)

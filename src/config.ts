@@ -22,6 +22,8 @@ export interface Config {
   tiles: { url: string; attribution: string } | null;
   /** For commands that call a running server. */
   apiToken?: string;
+  /** Where CircuitPython's compiler is downloaded from, or "none". */
+  mpyCrossUrl?: string;
 }
 
 const PREFIX = "FOBWATCH_";
@@ -59,6 +61,7 @@ const Settings = z.object({
     .optional().describe("none, or an address with {z}, {x} and {y} in it"),
   TILE_ATTRIBUTION: z.string().optional(),
   API_TOKEN: z.string().regex(/^[!-~]+$/).optional().describe("a token from the web app's Tokens page"),
+  MPY_CROSS_URL: z.literal("none").or(WebUrl).optional().describe("none, or an http:// or https:// address"),
 });
 type Settings = z.infer<typeof Settings>;
 type Name = keyof Settings;
@@ -97,6 +100,7 @@ export function parseConfig(env: Environment): Config {
     twilio: twilio && { accountSid: twilio[0], authToken: twilio[1], from: twilio[2], apiUrl: settings.TWILIO_API_URL },
     tiles: tiles(settings),
     apiToken: settings.API_TOKEN,
+    mpyCrossUrl: settings.MPY_CROSS_URL,
   };
 }
 

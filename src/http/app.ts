@@ -14,6 +14,7 @@ import { problem, refused } from "./problem.ts";
 import { contactRoutes } from "./routes/contacts.ts";
 import { decodeRoutes } from "./routes/decode.ts";
 import { demoRoutes } from "./routes/demo.ts";
+import { firmwareRoutes } from "./routes/firmware.ts";
 import { gatewayRoutes, gatewaySetupRoutes } from "./routes/gateways.ts";
 import { importRoutes, UPLOAD_PATH } from "./routes/imports.ts";
 import { incidentRoutes } from "./routes/incidents.ts";
@@ -77,6 +78,7 @@ function apiRoutes(services: Services, description: () => object): Router {
   const resources = [
     trackerRoutes,
     provisioningRoutes,
+    firmwareRoutes,
     importRoutes,
     gatewayRoutes,
     incidentRoutes,

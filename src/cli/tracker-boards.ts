@@ -1,0 +1,35 @@
+import type { Command } from "commander";
+import type { PluggedIn } from "../provisioning/drive/plugged-in.ts";
+
+const HEADINGS: Record<keyof PluggedIn, string> = {
+  drive: "Drive",
+  port: "Port",
+  board: "Board",
+  circuitPython: "CircuitPython",
+  tracker: "Tracker",
+};
+
+export function addBoardsCommand(tracker: Command): void {
+  tracker.command("boards")
+    .description("list the CircuitPython boards that are plugged in")
+    .option("--drive <path>", "look at this drive, in place of those that are found")
+    .option("--json", "print the list as JSON")
+    .action(listBoards);
+}
+
+async function listBoards({ drive, json }: { drive?: string; json?: boolean }): Promise<void> {
+  const { findDrives, openDrive } = await import("../provisioning/drive/drives.ts");
+  const { findPorts } = await import("../provisioning/drive/ports.ts");
+  const { describeBoards } = await import("../provisioning/drive/plugged-in.ts");
+  const boards = describeBoards(drive === undefined ? findDrives() : [openDrive(drive)], await findPorts());
+  if (json) console.log(JSON.stringify(boards));
+  else if (boards.length > 0) console.log(table(boards));
+  else console.error("No CircuitPython board is plugged in. A cable that only charges looks the same.");
+}
+
+function table(boards: PluggedIn[]): string {
+  const keys = Object.keys(HEADINGS) as (keyof PluggedIn)[];
+  const rows = [HEADINGS, ...boards].map((board) => keys.map((key) => board[key] ?? "-"));
+  const widths = keys.map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  return rows.map((row) => row.map((cell, column) => cell.padEnd(widths[column])).join("  ").trimEnd()).join("\n");
+}

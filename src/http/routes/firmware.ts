@@ -1,0 +1,56 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { OperatorError } from "../../errors.ts";
+import { log } from "../../log.ts";
+import { DEFAULT_MAJOR, isSupported, RELEASES, SUPPORTED } from "../../provisioning/drive/circuitpython.ts";
+import { driveSettings } from "../../provisioning/drive/settings.ts";
+import { readTrackerConfig } from "../../provisioning/tracker-config.ts";
+import { findTracker } from "../../tracking/trackers.ts";
+import { type Router, router, SerialParam } from "../openapi.ts";
+import { found, refuse } from "../problem.ts";
+import type { Services } from "../services.ts";
+
+const Version = z.string().regex(/^\d{1,3}(\.\d{1,3}\.\d{1,3})?$/, "Use a version such as 10 or 10.0.3")
+  .refine(isSupported, `The firmware needs CircuitPython ${SUPPORTED}`).default(DEFAULT_MAJOR);
+
+export function firmwareRoutes({ sql, vault }: Services, settings = driveSettings): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/trackers/{id}/firmware.zip",
+      summary: "Download the files for a tracker's CIRCUITPY drive, with config.py while its keys are available",
+      request: { params: SerialParam, query: z.object({ circuitpython: Version }) },
+      responses: {
+        200: {
+          description: "A zip file",
+          content: { "application/zip": { schema: { type: "string", format: "binary" } } },
+        },
+      },
+    }),
+    async (c) => {
+      const { fleetId } = c.var.caller;
+      const { id, board, deviceId } = found(await findTracker(sql, fleetId, c.req.valid("param").id), "tracker");
+      if (!board) {
+        refuse(409, "This tracker was not added with Fobwatch's firmware, so there is none to download for it.");
+      }
+      const { circuitpython } = c.req.valid("query");
+      const wanted = {
+        board,
+        version: RELEASES[circuitpython] ?? circuitpython,
+        config: await readTrackerConfig(sql, vault, fleetId, id),
+      };
+      const { zipFirmware } = await import("../../provisioning/drive/zip.ts");
+      const zip = await zipFirmware(wanted, settings().compilers, log).catch((error) => {
+        if (error instanceof OperatorError) refuse(503, `The server cannot compile the firmware. ${error.message}`);
+        throw error;
+      });
+      return c.body(zip, 200, {
+        "content-type": "application/zip",
+        "content-disposition": `attachment; filename="${deviceId.replace(/[^\w-]/g, "_")}-firmware.zip"`,
+      });
+    },
+  );
+
+  return routes;
+}

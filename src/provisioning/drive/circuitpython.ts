@@ -1,0 +1,37 @@
+import { idsOf, TRACKER_BOARDS, type TrackerBoardId } from "../catalogue.ts";
+
+/** For each major version that the firmware runs on, a release whose compiler serves all of that version. */
+export const RELEASES: Record<string, string> = { 9: "9.2.7", 10: "10.0.3" };
+export const DEFAULT_MAJOR = "10";
+export const SUPPORTED = Object.keys(RELEASES).join(" or ");
+
+export interface BootOut {
+  /** The release, without what git adds to the version of a custom build. */
+  version: string;
+  /** CircuitPython's name for the board. */
+  boardId: string | null;
+  board: TrackerBoardId | null;
+  /** The chip's own number, which is also the board's USB serial number. */
+  uid: string | null;
+}
+
+export function majorOf(version: string): string {
+  return version.split(".")[0];
+}
+
+export function isSupported(version: string): boolean {
+  return Object.hasOwn(RELEASES, majorOf(version));
+}
+
+/** What CircuitPython writes to boot_out.txt at each start, or null if this is not that. */
+export function parseBootOut(text: string): BootOut | null {
+  const version = /CircuitPython\s+(\d+\.\d+\.\d+(?:-(?:alpha|beta|rc)\.\d+)?)/.exec(text)?.[1];
+  if (!version) return null;
+  const boardId = /^\s*Board ID:[ \t]*([\w.-]+)/m.exec(text)?.[1] ?? null;
+  return {
+    version,
+    boardId,
+    board: idsOf(TRACKER_BOARDS).find((id) => TRACKER_BOARDS[id].circuitPythonId === boardId) ?? null,
+    uid: /^\s*UID:[ \t]*([0-9A-F]+)\b/m.exec(text)?.[1] ?? null,
+  };
+}

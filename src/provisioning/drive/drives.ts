@@ -1,0 +1,101 @@
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
+import { describeError, OperatorError } from "../../errors.ts";
+import { type BootOut, parseBootOut } from "./circuitpython.ts";
+import { decodeText } from "./text.ts";
+
+export interface Drive {
+  path: string;
+  /** Null on a drive that is not CircuitPython's. */
+  boot: BootOut | null;
+  /** The text of its config.py, which is empty if there is none. */
+  config: string;
+}
+
+/** Where to look for what is plugged in. */
+export interface Computer {
+  os: string;
+  /** The top of the file system. */
+  root: string;
+}
+
+export const THIS_COMPUTER: Computer = { os: Deno.build.os, root: "/" };
+
+/** The mounted drives that are CircuitPython's by their contents or their name. */
+export function findDrives(computer = THIS_COMPUTER): Drive[] {
+  return mountPoints(computer).flatMap((path) => {
+    try {
+      const isOurs = basename(path).startsWith("CIRCUITPY") || readBootOut(path);
+      return isOurs ? openDrive(path) : [];
+    } catch {
+      // Such as the boot partition, or an empty card reader.
+      return [];
+    }
+  });
+}
+
+/** The drive at this path, or else the only one that is plugged in. */
+export function pickDrive(path: string | undefined, computer = THIS_COMPUTER): Drive {
+  if (path !== undefined) return openDrive(path);
+  const drives = findDrives(computer);
+  if (drives.length === 1) return drives[0];
+  throw new OperatorError(
+    drives.length === 0
+      ? "There is no CIRCUITPY drive: plug the board in with a data cable and mount its drive, or name it with --drive."
+      : `There are several CIRCUITPY drives: choose ${drives.map(({ path }) => path).join(" or ")} with --drive.`,
+  );
+}
+
+export function openDrive(given: string): Drive {
+  // On Windows, a bare E: means the working folder on that drive.
+  const path = resolve(/^[a-z]:$/i.test(given) ? `${given}\\` : given);
+  if (!given || !statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new OperatorError(
+      `There is no drive at ${given || '""'}: give --drive the folder where CIRCUITPY is mounted.`,
+    );
+  }
+  return { path, boot: readBootOut(path), config: decodeText(readFrom(path, "config.py") ?? new Uint8Array()) };
+}
+
+/** A file of the drive, or null if there is none. */
+export function readFrom(drivePath: string, path: string): Uint8Array | null {
+  try {
+    return readFileSync(join(drivePath, path));
+  } catch (cause) {
+    if ((cause as NodeJS.ErrnoException).code === "ENOENT") return null;
+    throw new OperatorError(
+      `Cannot read ${path} on ${drivePath} (${
+        describeError(cause)
+      }): plug the board in again, and mount it as this user.`,
+      { cause },
+    );
+  }
+}
+
+/** The names in a folder that need not exist. */
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch {
+    return [];
+  }
+}
+
+function readBootOut(drivePath: string): BootOut | null {
+  const bytes = readFrom(drivePath, "boot_out.txt");
+  return bytes && parseBootOut(decodeText(bytes));
+}
+
+function mountPoints({ os, root }: Computer): string[] {
+  if (os === "windows") return [..."DEFGHIJKLMNOPQRSTUVWXYZ"].map((letter) => `${letter}:\\`);
+  if (os === "darwin") return namesIn(join(root, "Volumes")).map((name) => join(root, "Volumes", name));
+  const mounts = decodeText(readFrom(root, "proc/mounts") ?? new Uint8Array()).split("\n").map((line) =>
+    line.split(" ")
+  );
+  const unescape = (path: string): string =>
+    path.replace(/\\([0-7]{3})/g, (_, octal) => String.fromCharCode(parseInt(octal, 8)));
+  // By type or name only, since looking into every mount could wait for ever on a network share.
+  const paths = mounts.filter(([, path, type]) => /^(vfat|msdos)$/.test(type) || /\/CIRCUITPY[^/]*$/.test(path))
+    .map(([, path]) => join(root, unescape(path)));
+  return [...new Set(paths)];
+}

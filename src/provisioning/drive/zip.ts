@@ -1,0 +1,18 @@
+import { zipSync } from "fflate";
+import type { TrackerBoardId } from "../catalogue.ts";
+import { buildFirmware } from "./firmware.ts";
+import type { Progress } from "./mpy-cross-download.ts";
+import type { Compilers } from "./mpy-cross.ts";
+import { encodeText } from "./text.ts";
+
+/** The files that `tracker flash` writes, to copy by hand. config.py comes last here too. */
+export async function zipFirmware(
+  { board, version, config }: { board: TrackerBoardId; version: string; config: string | null },
+  compilers: Compilers,
+  progress: Progress,
+): Promise<Uint8Array<ArrayBuffer>> {
+  const { files, note } = await buildFirmware(board, version, compilers, progress);
+  if (note) progress(note);
+  if (config) files.set("config.py", encodeText(config));
+  return new Uint8Array(zipSync(Object.fromEntries(files)));
+}

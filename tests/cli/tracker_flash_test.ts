@@ -1,0 +1,129 @@
+import { Buffer } from "node:buffer";
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { bootOut, configPy, pretendCompiler, trackerCommand, type Workbench, workbench } from "../support/circuitpy.ts";
+import { FOB, holds, M4, simulate } from "../support/firmware.ts";
+import { startWithStack } from "../support/fobwatch.ts";
+import { networkServer } from "../support/lorawan.ts";
+import { spawnDeno } from "../support/process.ts";
+import { SQUARE, uplink } from "../support/uplinks.ts";
+
+const KEY = /[0-9A-F]{32}/;
+
+async function flash(bench: Workbench, args: string[], settings = {}) {
+  const command = trackerCommand("flash", "--drive", bench.drive, "--mpy-cross", bench.mpyCross, ...args);
+  const result = await spawnDeno(command, { ...bench.settings, ...settings }).ended;
+  assert.doesNotMatch(result.stdout + result.stderr, KEY);
+  return result;
+}
+
+async function startWithTracker() {
+  const fobwatch = await startWithStack();
+  const { devEui } = await fobwatch.api.post("/trackers", { name: "Fob 1", region: "EU868", board: FOB });
+  const settings = { PUBLIC_URL: fobwatch.url, API_TOKEN: fobwatch.api.headers.authorization.split(" ")[1] };
+  /** The keys as the network has them. */
+  function registered() {
+    const { ns, as } = fobwatch.stack.devices;
+    return {
+      DEV_ADDR: ns.get("fob-1")["session.dev_addr"],
+      NWK_S_KEY: ns.get("fob-1")["session.keys.f_nwk_s_int_key.key"],
+      APP_S_KEY: as.get("fob-1")["session.keys.app_s_key.key"],
+    };
+  }
+  const hear = () => fobwatch.deliver(uplink(SQUARE).replace(/(?<="dev_eui":")\w+/, devEui));
+  return Object.assign(fobwatch, { settings, registered, hear, devEui });
+}
+
+Deno.test("a tracker that was added is flashed, and its panic opens with the keys that the network has", async () => {
+  await using fobwatch = await startWithTracker();
+  await using bench = await workbench();
+  const { code, stdout, stderr } = await flash(bench, ["Fob 1"], fobwatch.settings);
+  assert.equal(code, 0, stderr);
+  assert.match(stdout, /\(fob-1, lora-gps-tracker, CircuitPython 10.0.3\): \d+ written.*\n.*press reset once/);
+  const network = networkServer({ keys: fobwatch.registered() });
+  assert.ok((await simulate({ hours: 0.05, holds: holds(60), files: bench.files(), network })).panics.length > 0);
+});
+
+Deno.test("once it is heard, its own drive is updated, and another needs --new-keys", async () => {
+  await using fobwatch = await startWithTracker();
+  await using bench = await workbench();
+  await flash(bench, ["fob-1"], fobwatch.settings);
+  await fobwatch.hear();
+  assert.equal((await fobwatch.tracker()).keysAvailable, false);
+  const config = bench.files()["config.py"];
+  bench.put({ "lib/fobwatch/gps.mpy": "", "state/counter": "1024 8\n1024 8\n" });
+  assert.match(
+    (await flash(bench, ["fob-1"], fobwatch.settings)).stdout,
+    /1 written.*\nThe tracker restarts by itself/,
+  );
+  assert.equal(bench.files()["config.py"], config);
+
+  await using spare = await workbench();
+  const refused = await flash(spare, ["fob-1", "--force"], fobwatch.settings);
+  assert.match(refused.stderr, /^The server no longer has the keys of fob-1.*--new-keys.*\.\n$/);
+  assert.equal((await flash(spare, ["fob-1", "--new-keys"], fobwatch.settings)).code, 0);
+  assert.equal(spare.files()["config.py"], configPy("fob-1", fobwatch.devEui, fobwatch.registered()));
+  assert.notEqual(spare.files()["config.py"], config);
+});
+
+Deno.test("--new-keys leaves the old keys working when the drive or the compiler is wrong", async () => {
+  await using fobwatch = await startWithTracker();
+  const keys = fobwatch.registered();
+  await using bench = await workbench(M4);
+  assert.match(
+    (await flash(bench, ["fob-1", "--new-keys"], fobwatch.settings)).stderr,
+    /was added as a lora-gps-tracker/,
+  );
+  bench.put({ "boot_out.txt": bootOut(FOB) });
+  await bench.program("bin/mpy-cross", pretendCompiler("M\\006"));
+  assert.match((await flash(bench, ["fob-1", "--new-keys"], fobwatch.settings)).stderr, /it is MicroPython's/);
+  assert.deepEqual(fobwatch.registered(), keys);
+});
+
+Deno.test("--config needs no server, and a file from Windows reaches the board as plain UTF-8", async () => {
+  await using bench = await workbench();
+  const file = join(bench.path, "config.py");
+  await Deno.writeFile(file, Buffer.from(`\uFEFF${configPy().replaceAll("\n", "\r\n")}`, "utf16le"));
+  assert.equal((await flash(bench, ["--config", file])).code, 0);
+  assert.equal(bench.files()["config.py"], configPy());
+  assert.match((await flash(bench, [])).stdout, /\(fob-1, .*\): already up to date/);
+});
+
+Deno.test("without a compiler, it downloads one from where the setting says", async () => {
+  await using bench = await workbench();
+  await using server = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    () => new Response(pretendCompiler()),
+  );
+  const { code, stderr } = await new Deno.Command(Deno.execPath(), {
+    args: trackerCommand("flash", "--drive", bench.drive),
+    cwd: bench.path,
+    env: {
+      PATH: bench.path,
+      FOBWATCH_DATA_DIR: bench.settings.DATA_DIR,
+      FOBWATCH_MPY_CROSS_URL: `http://127.0.0.1:${server.addr.port}`,
+    },
+  }).output();
+  assert.match(new TextDecoder().decode(stderr), /^Downloading http:\/\/127.0.0.1:\d+\/.*mpy-cross-.*10\.0\.3/);
+  assert.deepEqual([code, "lib/fobwatch/aes.mpy" in bench.files()], [0, true]);
+});
+
+Deno.test("a slip on the command line is one sentence, and changes nothing", async () => {
+  await using bench = await workbench();
+  const before = bench.files();
+  const slips: [string[], RegExp][] = [
+    [["--new-keys"], /give its name/],
+    [["fob-1", "--config", "config.py"], /give only one of them/],
+    [["--config", join(bench.path, "missing.py")], /^Cannot read .*missing.py/],
+    [["--config", join(bench.drive, "code.py")], /would not start .* REGION needs/],
+    [["--drive", join(bench.path, "missing")], /^There is no drive at/],
+    [["--mpy-cross", join(bench.path, "missing")], /^Cannot compile with/],
+    [["fob-1"], /needs an API token/],
+  ];
+  for (const [args, message] of slips) {
+    const { code, stdout, stderr } = await flash(bench, args);
+    assert.deepEqual([code, stdout, stderr.split("\n").length], [1, "", 2], stderr);
+    assert.match(stderr, message);
+  }
+  assert.deepEqual(bench.files(), before);
+});

@@ -1,0 +1,105 @@
+import assert from "node:assert/strict";
+import { dirname } from "node:path";
+import { buildFirmware } from "../../../src/provisioning/drive/firmware.ts";
+import { buildPath } from "../../../src/provisioning/drive/mpy-cross-download.ts";
+import type { Compilers } from "../../../src/provisioning/drive/mpy-cross.ts";
+import { driveSettings } from "../../../src/provisioning/drive/settings.ts";
+import { decodeText } from "../../../src/provisioning/drive/text.ts";
+import { filesIn, pretendCompiler, workbench } from "../../support/circuitpy.ts";
+import { FOB, M4 } from "../../support/firmware.ts";
+
+const AES = "lib/fobwatch/aes.mpy";
+const build = (board: typeof FOB | typeof M4, compilers: Compilers, version = "10.0.3") =>
+  buildFirmware(board, version, compilers, () => {});
+
+function startDownloads(answer: (path: string) => Response) {
+  const asked: string[] = [];
+  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, (request) => {
+    asked.push(new URL(request.url).pathname.slice(1));
+    return answer(asked.at(-1));
+  });
+  return { asked, url: `http://127.0.0.1:${server.addr.port}`, [Symbol.asyncDispose]: () => server.shutdown() };
+}
+
+Deno.test("modules are compiled with -O3, programs are not, and a SAMD21 gets none that listen", async () => {
+  await using bench = await workbench();
+  const { files, note } = await build(FOB, bench.compilers);
+  assert.match(decodeText(files.get(AES)), /^C. -O3 -o out.mpy aes.py /);
+  const sources = [...files.keys()].filter((path) => path.endsWith(".py"));
+  assert.deepEqual([sources, note], [["boot.py", "code.py", "profile.py", "safemode.py"], null]);
+  assert.ok(![...files.keys()].some((path) => path.includes("listening")));
+  assert.ok((await build(M4, bench.compilers)).files.has("lib/fobwatch/listening/mac.mpy"));
+});
+
+const WRONG = {
+  "it is MicroPython's": pretendCompiler("M\\006"),
+  "it writes format 5, not 6": pretendCompiler("C\\005"),
+  "it made no .mpy file": "#!/bin/sh\n",
+  "out of memory": "#!/bin/sh\necho out of memory >&2\nexit 1\n",
+};
+for (const [reason, script] of Object.entries(WRONG)) {
+  Deno.test(`a compiler is refused when named, and passed over on the PATH: ${reason}`, async () => {
+    await using bench = await workbench();
+    const given = await bench.program("wrong/mpy-cross", script);
+    await assert.rejects(build(M4, { ...bench.compilers, given }), new RegExp(`Cannot compile with .*\\(${reason}`));
+    const { files } = await build(FOB, {
+      ...bench.compilers,
+      searchPath: `${dirname(given)}:${dirname(bench.mpyCross)}`,
+    });
+    assert.match(decodeText(files.get(AES)), /^C. -O3/);
+  });
+}
+
+Deno.test("the board's release is downloaded once", async () => {
+  await using bench = await workbench();
+  await using adafruit = startDownloads(() => new Response(pretendCompiler()));
+  const compilers = { ...bench.compilers, searchPath: "", url: adafruit.url };
+  for (const url of [adafruit.url, adafruit.url, null]) {
+    assert.ok((await build(FOB, { ...compilers, url }, "9.1.4")).files.has(AES));
+  }
+  assert.deepEqual(adafruit.asked, [buildPath("9.1.4")]);
+  assert.equal(buildPath("9.1.4", "linux-x86_64"), "linux-amd64/mpy-cross-linux-amd64-9.1.4.static");
+});
+
+Deno.test("a release without a build gets the compiler of another of its major version", async () => {
+  await using bench = await workbench();
+  await using adafruit = startDownloads((path) =>
+    path.includes("9.2.7") ? new Response(pretendCompiler()) : new Response("", { status: 404 })
+  );
+  const compilers = { ...bench.compilers, searchPath: "", url: adafruit.url };
+  assert.ok((await build(FOB, compilers, "9.0.0")).files.has(AES));
+  assert.deepEqual(adafruit.asked, [buildPath("9.0.0"), buildPath("9.2.7")]);
+  await assert.rejects(build(FOB, compilers, "10.1.0"), /has no mpy-cross 10.1.0 for .*: build it/);
+});
+
+Deno.test("a bad download is not kept", async () => {
+  await using bench = await workbench();
+  const answers = [
+    new Response("<p>Sign in to the Wi-Fi", { headers: { "content-type": "text/html" } }),
+    new Response("", { status: 500 }),
+    new Response(pretendCompiler("M\\006")),
+  ];
+  await using adafruit = startDownloads(() => answers.shift());
+  for (const reason of [/a web page came/, /status 500/, /MicroPython's/]) {
+    await assert.rejects(build(FOB, { ...bench.compilers, searchPath: "", url: adafruit.url }), reason);
+    assert.deepEqual(filesIn(bench.compilers.cacheDir), {});
+  }
+});
+
+Deno.test("offline, a SAMD21 is refused and a larger board gets source files with a note", async () => {
+  await using bench = await workbench();
+  const closed = startDownloads(() => new Response());
+  await closed[Symbol.asyncDispose]();
+  const compilers = { ...bench.compilers, searchPath: "", url: closed.url };
+  await assert.rejects(build(FOB, compilers), /Cannot download mpy-cross from http:\/\/127.*: go online, or put/);
+  const { files, note } = await build(M4, compilers);
+  assert.deepEqual([files.has(AES), files.has("lib/fobwatch/aes.py")], [false, true]);
+  assert.match(note, /not compiled.*Cannot download/);
+});
+
+Deno.test("downloads are from Adafruit, but never by default in the test suite", () => {
+  assert.match(driveSettings({}).compilers.url, /^https:\/\/adafruit-circuit-python\./);
+  assert.equal(driveSettings({ FOBWATCH_MPY_CROSS_URL: "none" }).compilers.url, null);
+  assert.equal(driveSettings({ FOBWATCH_MPY_CROSS_URL: "http://127.0.0.1:1/" }).compilers.url, "http://127.0.0.1:1");
+  assert.equal(driveSettings({ ...Deno.env.toObject(), FOBWATCH_MPY_CROSS_URL: "" }).compilers.url, null);
+});

@@ -30,7 +30,7 @@ async function startWithTracker() {
       APP_S_KEY: as.get("fob-1")["session.keys.app_s_key.key"],
     };
   }
-  const hear = () => fobwatch.deliver(uplink(SQUARE).replace(/(?<="dev_eui":")\w+/, devEui));
+  const hear = () => fobwatch.deliver(uplink({ ...SQUARE, devEui }));
   return Object.assign(fobwatch, { settings, registered, hear, devEui });
 }
 

@@ -1,22 +1,14 @@
-import {
-  accessSync,
-  constants,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  rmdirSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { describeError, OperatorError } from "../../errors.ts";
 import type { Progress } from "./mpy-cross-download.ts";
 import type { Files } from "./mpy-cross.ts";
 import { holds } from "./plan.ts";
 
+/** Opens a file as if to write, and writes nothing. Permissions alone do not show a drive that is mounted read-only. */
 export function checkWritable(drivePath: string): void {
-  onDrive(drivePath, () => accessSync(drivePath, constants.W_OK));
+  const file = ["config.py", "boot.py", "boot_out.txt"].map((name) => join(drivePath, name)).find(existsSync);
+  if (file) onDrive(drivePath, () => Deno.openSync(file, { write: true }).close());
 }
 
 export function removeFiles(drivePath: string, paths: string[], progress: Progress): void {

@@ -27,18 +27,25 @@ choose_tool() {
   fi
 }
 
-# drive PIN LEVEL...: holds each level for 100 ms, and leaves the last one on the pin.
-drive() {
-  local pin=$1 level names=(dl dh)
-  for level in "${@:2}"; do
-    case $TOOL in
-      pinctrl) pinctrl set "$pin" op "${names[level]}" && sleep 0.1 ;;
-      gpiod1) gpioset -m time -u 100000 "$GPIO_CHIP" "$pin=$level" ;;
-      # Version 2 never exits, unless its list of toggles ends in 0.
-      gpiod2) gpioset -c "$GPIO_CHIP" -t 0 "$pin=$level" && sleep 0.1 ;;
-    esac || fail "GPIO$pin could not be set."
-  done
+drive_with_pinctrl() {
+  local level names=(dl dh)
+  for level in "${@:2}"; do pinctrl set "$1" op "${names[level]}" && sleep 0.1 || return; done
 }
+
+drive_with_gpiod1() {
+  local level
+  for level in "${@:2}"; do gpioset -m time -u 100000 "$GPIO_CHIP" "$1=$level" || return; done
+}
+
+# It holds the pin only while it runs, so one run does the whole pulse. It never exits unless the last period is 0.
+drive_with_gpiod2() {
+  local periods=0 _
+  for _ in "${@:3}"; do periods=100ms,$periods; done
+  gpioset -c "$GPIO_CHIP" -t "$periods" "$1=$2" && sleep 0.1
+}
+
+# drive PIN LEVEL...: the levels alternate. Each lasts 100 ms, and the last stays on the pin.
+drive() { "drive_with_$TOOL" "$@" || fail "GPIO$1 could not be set."; }
 
 main() {
   # The SX1302's forwarder calls this when it exits. The next start resets the chip anyway.

@@ -33,18 +33,20 @@ Deno.test("pinctrl raises power first, holds each level, and leaves reset low", 
   assert.deepEqual((await succeeds(reset(pi, "stop"))).calls, []);
 });
 
-const LEVELS = ["18=1", "23=0", "23=1", "23=0"];
-
 Deno.test("libgpiod 1 is given the header's chip, found by its label", async () => {
   await using pi = await piWithGpiod("v1.6.3", "pinctrl-rp1");
   const { calls } = await succeeds(reset(pi));
-  assert.deepEqual(calls.slice(2), LEVELS.map((level) => `gpioset -m time -u 100000 gpiochip4 ${level}`));
+  const levels = ["18=1", "23=0", "23=1", "23=0"];
+  assert.deepEqual(calls.slice(2), levels.map((level) => `gpioset -m time -u 100000 gpiochip4 ${level}`));
 });
 
-Deno.test("libgpiod 2 is told to exit", async () => {
+Deno.test("libgpiod 2 holds the pin for the whole pulse, and is told to exit", async () => {
   await using pi = await piWithGpiod("v2.2.1", "pinctrl-bcm2711");
   const { calls } = await succeeds(reset(pi));
-  assert.deepEqual(calls.slice(2), LEVELS.flatMap((level) => [`gpioset -c gpiochip4 -t 0 ${level}`, "sleep 0.1"]));
+  assert.deepEqual(
+    calls.slice(2),
+    ["0 18=1", "100ms,100ms,0 23=0"].flatMap((toggles) => [`gpioset -c gpiochip4 -t ${toggles}`, "sleep 0.1"]),
+  );
 });
 
 Deno.test("a reset that cannot be done fails, and says why", async () => {

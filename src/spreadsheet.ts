@@ -137,7 +137,7 @@ function split(text: string, delimiter: string, rowsBefore: number): string[][] 
       record_delimiter: ["\r\n", "\n", "\r"],
       relax_column_count: true,
       relax_quotes: true,
-      ltrim: true,
+      trim: true,
       to: MOST_ROWS + 1,
     });
     if (records.length <= MOST_ROWS) return records;

@@ -2,7 +2,7 @@
 import { parseConfig, readEnvironment } from "../config.ts";
 import type { Page } from "../db/page.ts";
 import { describeError, OperatorError } from "../errors.ts";
-import type { Problem, Tracker } from "../http/resources.ts";
+import type { Network, Problem, Tracker } from "../http/resources.ts";
 
 export interface Api {
   /** The server's address, without a trailing slash. */
@@ -74,4 +74,16 @@ export async function pickTracker(api: Api, wanted: string): Promise<Tracker> {
     }
   }
   throw new OperatorError(`There is no tracker ${wanted}: give its device ID, DevEUI or name, as the map shows it.`);
+}
+
+/** The network of this name or id or, with none given, the only one that has an API address. */
+export async function pickNetwork(api: Api, wanted: string | undefined): Promise<Network> {
+  const networks = await api.list<Network>("/networks");
+  const matches = networks.filter(({ id, name, apiUrl }) =>
+    wanted === undefined ? apiUrl || networks.length === 1 : [id, name.toLowerCase()].includes(wanted.toLowerCase())
+  );
+  if (matches.length === 1) return matches[0];
+  if (networks.length === 0) throw new OperatorError(`There is no network yet: add one at ${api.url}/networks.`);
+  const choices = networks.map(({ id, name }) => `${name} (${id})`).join(", ");
+  throw new OperatorError(`Choose the network with --network: ${choices}.`);
 }

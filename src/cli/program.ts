@@ -1,6 +1,14 @@
 import { Command, CommanderError } from "commander";
 import { OperatorError } from "../errors.ts";
+import { addGatewayCommand } from "./gateway-add.ts";
 import { untilStopped } from "./stop.ts";
+import { addAddCommand } from "./tracker-add.ts";
+import { addBoardsCommand } from "./tracker-boards.ts";
+import { addFlashCommand } from "./tracker-flash.ts";
+import { addImportCommand } from "./tracker-import.ts";
+import { addImportLogCommand } from "./tracker-import-log.ts";
+import { addMonitorCommand } from "./tracker-monitor.ts";
+import { addRemoveCommand } from "./tracker-remove.ts";
 import { addSimulateCommand } from "./tracker-simulate.ts";
 
 /** Runs one command and returns the exit status. */
@@ -13,7 +21,15 @@ export async function runCommandLine(args: string[]): Promise<number> {
   program.command("demo").description("run a throwaway server with simulated trackers")
     .action(async () => untilStopped((await import("./demo.ts")).demo));
   const tracker = program.command("tracker").description("work with trackers and their firmware");
+  addAddCommand(tracker);
+  addFlashCommand(tracker);
+  addMonitorCommand(tracker);
+  addBoardsCommand(tracker);
+  addImportCommand(tracker);
+  addImportLogCommand(tracker);
+  addRemoveCommand(tracker);
   addSimulateCommand(tracker);
+  addGatewayCommand(program.command("gateway").description("work with gateways"));
 
   try {
     await program.parseAsync(args, { from: "user" });

@@ -10,6 +10,7 @@ import { type Estimate, estimate } from "../simulator/estimate.ts";
 import { type Frame, runFirmware } from "../simulator/run.ts";
 import { MOST_HOURS, type Span } from "../simulator/scenario.ts";
 import { readUserText } from "../user-text.ts";
+import { place } from "./options.ts";
 
 interface Options {
   board: BoardId;
@@ -158,10 +159,4 @@ function numberFrom(least: number, most: number): (text: string) => number {
     if (value >= least && value <= most) return value;
     throw new InvalidArgumentError(`Give a number from ${least} to ${most}.`);
   };
-}
-
-function place(text: string): Options["at"] {
-  const [lat, lon] = /^\s*([-+]?[\d.]+)\s*,\s*([-+]?[\d.]+)\s*$/.exec(text)?.slice(1).map(Number) ?? [];
-  if (Math.abs(lat) <= 90 && Math.abs(lon) <= 180) return { lat, lon };
-  throw new InvalidArgumentError("Give latitude and longitude in degrees, such as 61.4961,23.7622.");
 }

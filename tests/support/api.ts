@@ -11,7 +11,7 @@ export function client(url: string, headers: Record<string, string> = {}) {
     const response = await fetch(path.startsWith("~") ? url + path.slice(1) : `${url}/api/v1${path}`, {
       method,
       headers: { ...headers, ...(body !== undefined && { "content-type": "application/json" }), ...more },
-      body: typeof body === "string" ? body : JSON.stringify(body),
+      body: typeof body === "string" || body instanceof Uint8Array ? body : JSON.stringify(body),
     });
     const text = await response.text();
     const isJson = response.headers.get("content-type")?.includes("json");

@@ -1,9 +1,11 @@
 import { fileURLToPath } from "node:url";
 import type { Config } from "../../src/config.ts";
-import { ADMIN } from "./api.ts";
+import { ADMIN, type Client } from "./api.ts";
 import { eventually } from "./eventually.ts";
 
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
+
+const MAIN = ["run", "-A", "-q", `--config=${ROOT}deno.json`, `${ROOT}src/main.ts`];
 
 export const ADMIN_SETTINGS = { ADMIN_EMAIL: ADMIN.email, ADMIN_PASSWORD: ADMIN.password };
 
@@ -20,18 +22,21 @@ export function providerSettings(twilio?: Config["twilio"], smtp?: Config["smtp"
 }
 
 /** Runs `deno` with these settings and none of the developer's own, from the environment or from a .env file. */
-export function spawnDeno(args: string[], settings: Record<string, string> = {}, cwd = "tests") {
+export function spawnDeno(args: string[], settings: Record<string, string> = {}, cwd = "tests", input = "") {
   const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => !name.startsWith("FOBWATCH_"));
-  const given = Object.entries({ PORT: "0", TILE_URL: "none", ...settings }).filter(([, value]) => value);
+  const given = Object.entries({ PORT: "0", TILE_URL: "none", MPY_CROSS_URL: "none", ...settings }).filter((
+    [, value],
+  ) => value);
   const child = new Deno.Command(Deno.execPath(), {
     args,
     cwd: cwd.startsWith("/") ? cwd : ROOT + cwd,
     clearEnv: true,
     env: Object.fromEntries([...inherited, ...given.map(([name, value]) => [`FOBWATCH_${name}`, value])]),
-    stdin: "null",
+    stdin: input ? "piped" : "null",
     stdout: "piped",
     stderr: "piped",
   }).spawn();
+  if (input) new Blob([input]).stream().pipeTo(child.stdin).catch(() => {});
 
   const output = { stdout: "", stderr: "" };
   const collect = async (name: keyof typeof output) => {
@@ -62,7 +67,17 @@ export function spawnDeno(args: string[], settings: Record<string, string> = {},
 }
 
 export function spawnFobwatch(command: string, settings: Record<string, string> = {}, cwd?: string) {
-  return spawnDeno(["run", "-A", "-q", `--config=${ROOT}deno.json`, `${ROOT}src/main.ts`, command], settings, cwd);
+  return spawnDeno([...MAIN, command], settings, cwd);
+}
+
+/** Runs a command against a running server, to its end. */
+export function runCommand(
+  { url, api }: { url: string; api: Client },
+  args: string[],
+  { input, settings }: { input?: string; settings?: Record<string, string> } = {},
+) {
+  const server = { PUBLIC_URL: url, API_TOKEN: api.headers.authorization.split(" ")[1] };
+  return spawnDeno([...MAIN, ...args], { ...server, ...settings }, undefined, input).ended;
 }
 
 export const ADDRESS = /running at (\S+)\n/;

@@ -35,6 +35,11 @@ export function coordinates({ lat, lon }: { lat: number; lon: number }): string 
   return `${lat.toFixed(5)}, ${lon.toFixed(5)}`;
 }
 
+/** An ID and its EUI, unless the ID spells that out already. */
+export function identifiers(id: string, eui: string | null): string {
+  return !eui || id.includes(eui.toLowerCase()) ? id : `${id} · ${eui}`;
+}
+
 export function distance(metres: number): string {
   return metres < 1000 ? `${Math.round(metres)} m` : `${(metres / 1000).toFixed(1)} km`;
 }

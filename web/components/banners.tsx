@@ -52,7 +52,7 @@ export function Banners(): VNode {
       )}
       {networks.value?.filter(isDeaf).map(({ id, name }) => (
         <Warning key={id} icon={KeyRound}>
-          <strong>The key of {name} may not read traffic.</strong> Presses will not arrive.{" "}
+          <strong>The key of {name} has no right to read traffic.</strong> Presses will not arrive.{" "}
           <a href="/networks">See what it lacks</a>
         </Warning>
       ))}

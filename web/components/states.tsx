@@ -29,7 +29,7 @@ export function Spinner(): VNode {
 
 export function Waiting({ children }: { children: ComponentChildren }): VNode {
   return (
-    <p class="note" role="status">
+    <p class="note waiting" role="status">
       <span class="spinner" />
       <span>{children}</span>
     </p>

@@ -4,7 +4,7 @@ import { call, type Gateway, type NewGateway } from "../api.ts";
 import { IconButton } from "../components/buttons.tsx";
 import { RemoveButton } from "../components/dialog.tsx";
 import { Age, Fact, Note, Pill } from "../components/readouts.tsx";
-import { coordinates } from "../format.ts";
+import { coordinates, identifiers } from "../format.ts";
 import { GatewaySetup } from "./gateway-setup.tsx";
 import { gatewayStatus } from "./gateways.ts";
 
@@ -28,7 +28,7 @@ export function GatewayCard({ gateway, added, onEdit }: GatewayCardProps): VNode
           <h3>
             {name} <Pill tone={tone}>{word}</Pill>
           </h3>
-          <p>{[gatewayId !== name && gatewayId, eui].filter(Boolean).join(" · ")}</p>
+          <p>{name === gatewayId ? eui : identifiers(gatewayId, eui)}</p>
         </div>
         <div class="row-actions">
           <IconButton icon={Pencil} label={`Edit ${name}`} onClick={onEdit} />

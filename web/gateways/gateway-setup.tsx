@@ -12,10 +12,13 @@ interface GatewaySetupProps {
 }
 
 /** What to do on the Pi. It starts open for a gateway that has shown no sign of life. */
-export function GatewaySetup({ gateway: { status, lastHeardAt }, setup, added }: GatewaySetupProps): VNode {
-  const [isNew] = useState(Boolean(added) || (status !== "online" && !lastHeardAt));
+export function GatewaySetup({ gateway: { gatewayId, status, lastHeardAt }, setup, added }: GatewaySetupProps): VNode {
+  const [wasSilent] = useState(status !== "online" && !lastHeardAt);
+  const isNew = wasSilent || Boolean(added);
   const details = useRef<HTMLDetailsElement>(null);
-  useEffect(() => added && details.current!.scrollIntoView({ block: "nearest" }), [added]);
+  useEffect(() => {
+    if (added) details.current!.scrollIntoView({ block: "nearest" });
+  }, [added]);
   return (
     <details ref={details} open={isNew}>
       <summary>Set up the Raspberry Pi</summary>
@@ -38,9 +41,19 @@ export function GatewaySetup({ gateway: { status, lastHeardAt }, setup, added }:
             <Copyable label="the Station key" text={added.stationKey} />
           </>
         )}
+        {!added && setup.command.includes("--protocol station") && (
+          <p>
+            It asks for the Station key. If that is lost, add the gateway again with the ID {gatewayId} for a new one.
+          </p>
+        )}
         {isNew && (status === "online"
           ? <Note tone="good">The gateway is online.</Note>
           : <Waiting>Waiting for it to come online. This page updates by itself.</Waiting>)}
+        {status !== "online" && (
+          <p>
+            If it does not come online, run <code>sudo fobwatch-gateway-doctor</code> on the Pi to find out why.
+          </p>
+        )}
       </div>
     </details>
   );

@@ -37,7 +37,7 @@ export class GatewayLayer {
     const icon = L.divIcon({ html: document.createElement("div"), className: "gateway-marker", iconSize: [24, 24] });
     // The Gateways page has the same facts, so these need not stand between the keyboard and the trackers.
     const marker = L.marker(at, { icon, pane: PANE, keyboard: false }).addTo(this.#map);
-    marker.bindTooltip(document.createElement("div"), { direction: "top", offset: [0, -8], opacity: 1 });
+    marker.bindTooltip(document.createElement("div"), { offset: [8, 0], opacity: 1 });
     marker.getElement()!.role = "img";
     this.#shown.set(id, marker);
     return marker;

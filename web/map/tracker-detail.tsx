@@ -8,7 +8,7 @@ import { FormDialog } from "../components/dialog.tsx";
 import { CodecSelect, Input, type Values } from "../components/form.tsx";
 import { deliverySummary, IncidentActions, IncidentPill } from "../components/incident-card.tsx";
 import { Age, BatteryGauge, Fact, Note, SignalBars } from "../components/readouts.tsx";
-import { coordinates, count, distance } from "../format.ts";
+import { coordinates, count, distance, identifiers } from "../format.ts";
 import { alarms } from "../live.ts";
 import type { Track } from "./track.ts";
 import { TrackerActions } from "./tracker-actions.tsx";
@@ -29,7 +29,7 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
         </a>
         <div class="card-title">
           <h2 ref={heading} tabIndex={-1}>{tracker.name}</h2>
-          <p>{[tracker.deviceId, tracker.devEui].filter(Boolean).join(" · ")}</p>
+          <p>{identifiers(tracker.deviceId, tracker.devEui)}</p>
         </div>
         <IconButton icon={Pencil} label="Edit tracker" onClick={() => setEditing(true)} />
       </header>

@@ -71,7 +71,7 @@ interface GroupProps {
 function Group({ title, gateways, added = [], onEdit }: GroupProps): VNode | null {
   const [limit, setLimit] = useState(STEP);
   if (gateways.length === 0) return null;
-  const newness = (gateway: Gateway): number => added.findIndex(({ id }) => id === gateway.id);
+  const newness = (gateway: Gateway): number => added.findLastIndex(({ id }) => id === gateway.id);
   const shown = gateways.toSorted((a, b) => newness(b) - newness(a) || byName(a, b)).slice(0, limit);
   return (
     <>

@@ -4,6 +4,7 @@ import { TRACKER_BOARDS } from "../../src/provisioning/catalogue.ts";
 import { get, type Tracker } from "../api.ts";
 import { Page } from "../components/page.tsx";
 import { Empty, Skeleton } from "../components/states.tsx";
+import { identifiers } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { trackers } from "../live.ts";
 import { ButtonTest } from "../provisioning/button-test.tsx";
@@ -31,7 +32,7 @@ export function TrackerSetupPage({ id }: { id: string }): VNode {
   return (
     <Page
       title={`Set up ${name}`}
-      lead={[board && TRACKER_BOARDS[board].name, deviceId, devEui].filter(Boolean).join(" · ")}
+      lead={[board && TRACKER_BOARDS[board].name, identifiers(deviceId, devEui)].filter(Boolean).join(" · ")}
       action={
         <a class="button" href={`/trackers/${id}`}>
           <MapPin />Show on the map

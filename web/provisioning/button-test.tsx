@@ -1,6 +1,6 @@
 /** A real press through the real path: nothing marks its incident or its messages as a test. */
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { get, type Incident, type Page, type Tracker } from "../api.ts";
 import { ActionButton } from "../components/buttons.tsx";
 import { IncidentCard } from "../components/incident-card.tsx";
@@ -104,15 +104,17 @@ function AwaitPress({ tracker: { board } }: { tracker: Tracker }): VNode {
 }
 
 function Outcome({ tracker, incident }: { tracker: Tracker; incident: Incident }): VNode {
+  const outcome = useRef<HTMLDivElement>(null);
+  useEffect(() => void outcome.current!.scrollIntoView({ block: "nearest" }), []);
   return (
-    <>
+    <div class="step-body" ref={outcome}>
       <Verdict incident={incident} />
       <IncidentCard incident={incident} />
       <small>
         {incident.state !== "resolved" && "Resolve the incident to end the test. "}
         {tracker.board && "The tracker repeats a press for about ten minutes, which alerts nobody again."}
       </small>
-    </>
+    </div>
   );
 }
 

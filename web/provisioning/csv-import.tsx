@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { callSlow, type TrackerImport } from "../api.ts";
+import { ApiError, callSlow, type TrackerImport } from "../api.ts";
 import { FileButton } from "../components/file-button.tsx";
 import { Select } from "../components/form.tsx";
 import { ImportOutcome } from "./import-outcome.tsx";
@@ -36,6 +36,7 @@ export function CsvImport(): VNode {
   const [{ file, encoding }, setChosen] = useState<{ file?: File; encoding?: string }>({});
   const job = useImport();
   const guessed = job.result?.dryRun && job.result.warnings.some((warning) => /encoding/i.test(warning));
+  const misread = job.error instanceof ApiError && "encoding" in job.error.fields;
 
   function preview(file: File, encoding?: string): void {
     setChosen({ file, encoding });
@@ -57,7 +58,7 @@ export function CsvImport(): VNode {
           </FileButton>
           {file && <strong class="row-text">{file.name}</strong>}
         </div>
-        {file && (guessed || encoding !== undefined) && (
+        {file && (guessed || misread || encoding !== undefined) && (
           <Select
             name="encoding"
             label="Encoding"

@@ -18,7 +18,11 @@ export function FirmwareStep({ tracker, done }: { tracker: Tracker; done: boolea
     <Step number={1} title="Put the firmware on the board" done={done}>
       {tracker.keysAvailable ? <Ways tracker={tracker} /> : (
         <>
-          <p>The board has its keys, and Fobwatch no longer hands them out.</p>
+          <p>
+            {done
+              ? "The board has its keys, and Fobwatch no longer hands them out."
+              : "Fobwatch has no keys for this tracker. Make new ones."}
+          </p>
           <details class="fold">
             <summary>Update the firmware</summary>
             <div class="step-body">
@@ -45,7 +49,7 @@ function Ways({ tracker }: { tracker: Tracker }): VNode {
       <small>
         It needs <code>FOBWATCH_API_TOKEN</code> in <code>.env</code>: create one on the{" "}
         <a href="/tokens" target="_blank">Tokens page</a>. On a computer other than the server, also set{" "}
-        <code>FOBWATCH_PUBLIC_URL={location.origin}</code>.
+        <code>FOBWATCH_PUBLIC_URL</code> to the server’s address.
       </small>
       <h3>Or by hand</h3>
       <ZipDownload tracker={tracker} />
@@ -56,11 +60,11 @@ function Ways({ tracker }: { tracker: Tracker }): VNode {
 function ZipDownload({ tracker: { id, deviceId, keysAvailable } }: { tracker: Tracker }): VNode {
   const [version, setVersion] = useState("10");
   const { run, busy, error } = useAction(() =>
-    download(`/trackers/${id}/firmware.zip?circuitpython=${version}`, `${deviceId}.zip`)
+    download(`/trackers/${id}/firmware.zip?circuitpython=${version}`, `${deviceId}-firmware.zip`)
   );
   return (
     <>
-      <p>Unzip the firmware onto CIRCUITPY, replacing what is there, then press the board’s reset button.</p>
+      <p>Unzip the firmware onto CIRCUITPY, overwriting files of the same name, then press the board’s reset button.</p>
       <div class="field-row">
         <Select
           name="circuitpython"

@@ -25,9 +25,8 @@ function Refusal({ error }: { error: Error }): VNode {
   const rows = error instanceof ApiError ? error.errors.filter(({ row }) => row !== undefined) : [];
   if (rows.length === 0) return <ErrorText error={error} />;
   return (
-    <section class="card card-form step-body">
-      <h2>Nothing was imported</h2>
-      <p role="alert">Mend these rows, save the file and choose it again.</p>
+    <section class="step-body">
+      <ErrorText error={new Error("Nothing was imported. Mend these rows, save the file and choose it again.")} />
       <RowProblems problems={rows} />
     </section>
   );

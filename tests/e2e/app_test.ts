@@ -1,22 +1,12 @@
 import assert from "node:assert/strict";
-import axe from "axe-core";
-import type { Page } from "playwright-core";
-import { ADMIN, networkWith } from "../support/api.ts";
+import { networkWith } from "../support/api.ts";
 import { DESKTOP, openBrowser, PHONE } from "../support/browser.ts";
 import { eventually } from "../support/eventually.ts";
 import { CONTACT, startFobwatch } from "../support/fobwatch.ts";
+import { assertSound, HOSTILE, signIn } from "../support/pages.ts";
 import { SQUARE, STATION, TOWER, uplink } from "../support/uplinks.ts";
 
-const PAGES = ["/", "/incidents", "/contacts", "/networks", "/tokens", "/nowhere"];
-const HOSTILE = `<img src=x onerror="alert(1)">${"W".repeat(60)}`;
-
-async function signIn(page: Page, url: string) {
-  await page.goto(url);
-  await page.getByLabel("Email").fill(ADMIN.email);
-  await page.getByLabel("Password").fill(ADMIN.password);
-  await page.keyboard.press("Enter");
-  await page.getByText("Live", { exact: true }).waitFor();
-}
+const PAGES = ["/", "/incidents", "/contacts", "/networks", "/gateways", "/tokens", "/nowhere"];
 
 for (const [size, options] of [["a desktop", DESKTOP], ["a phone", PHONE]] as const) {
   for (const colorScheme of ["light", "dark"] as const) {
@@ -32,20 +22,10 @@ for (const [size, options] of [["a desktop", DESKTOP], ["a phone", PHONE]] as co
       await using browser = await openBrowser({ ...options, colorScheme, reducedMotion: "reduce" });
       const { page } = browser;
       await signIn(page, url);
-      for (const path of [...PAGES, `/trackers/${id}`]) {
+      for (const path of [...PAGES, "/trackers/new", "/trackers/import", `/trackers/${id}`, `/trackers/${id}/setup`]) {
         await page.goto(url + path);
         await page.getByRole("alert").getByText(`Panic: ${HOSTILE}`).waitFor();
-        await page.locator(".skeleton").waitFor({ state: "detached" });
-        await page.evaluate(axe.source);
-        const found = await page.evaluate(async () => ({
-          violations: (await axe.run()).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
-          tooWide: [...document.querySelectorAll("html, main, .header, .panel-scroll")]
-            .filter((element) => element.scrollWidth > element.clientWidth).map((element) =>
-              element.outerHTML.slice(0, 40)
-            ),
-          injected: document.querySelectorAll("img[src=x]").length,
-        }));
-        assert.deepEqual(found, { violations: [], tooWide: [], injected: 0 }, path);
+        await assertSound(page);
       }
       assert.deepEqual(browser.errors, []);
     });

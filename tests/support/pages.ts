@@ -1,0 +1,54 @@
+/** What the tests of the web app do on many pages. */
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import axe from "axe-core";
+import type { Page } from "playwright-core";
+import { ADMIN } from "./api.ts";
+
+export const HOSTILE = `<img src=x onerror="alert(1)">${"W".repeat(60)}`;
+
+export async function signIn(page: Page, url: string) {
+  await page.goto(url);
+  await page.getByLabel("Email").fill(ADMIN.email);
+  await page.getByLabel("Password").fill(ADMIN.password);
+  await page.keyboard.press("Enter");
+  await page.getByText("Live", { exact: true }).waitFor();
+}
+
+export function click(page: Page, name: string) {
+  const control = page.getByRole("button", { name, exact: true }).or(page.getByRole("link", { name, exact: true }));
+  return control.first().click();
+}
+
+export async function fill(page: Page, values: Record<string, string>) {
+  for (const [label, value] of Object.entries(values)) await page.getByLabel(label, { exact: true }).fill(value);
+}
+
+export function fieldError(page: Page, label: string) {
+  return page.locator(".field", { has: page.getByLabel(label, { exact: true }) }).locator(".field-error").innerText();
+}
+
+export async function chooseFile(page: Page, button: string, name: string, content: string | Uint8Array) {
+  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), click(page, button)]);
+  await chooser.setFiles({ name, mimeType: "text/csv", buffer: Buffer.from(content) });
+}
+
+/** The page as it stands passes axe, fits its window and has not taken `HOSTILE` for HTML. */
+export async function assertSound(page: Page) {
+  await page.locator(".skeleton").waitFor({ state: "detached" });
+  await page.evaluate(axe.source);
+  const found = await page.evaluate(async () => ({
+    violations: (await axe.run()).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+    tooWide: [
+      ...document.querySelectorAll("html, main, dialog, .header, nav, nav a, .card, .card-actions, .panel-scroll"),
+    ]
+      .filter((element) => element.scrollWidth > element.clientWidth).map((element) => element.outerHTML.slice(0, 40)),
+    injected: document.querySelectorAll("img[src=x]").length,
+  }));
+  assert.deepEqual({ url: page.url(), ...found }, { url: page.url(), violations: [], tooWide: [], injected: 0 });
+}
+
+/** Chromium logs each refused request as an error. This leaves its status, and any other error whole. */
+export function refusals(errors: string[]) {
+  return errors.map((error) => Number(/^Failed to load resource: .* status of (\d+)/.exec(error)?.[1]) || error);
+}

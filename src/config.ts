@@ -23,7 +23,7 @@ export interface Config {
   /** For commands that call a running server. */
   apiToken?: string;
   /** Where CircuitPython's compiler is downloaded from, or "none". */
-  mpyCrossUrl?: string;
+  mpyCrossUrl: string | null;
 }
 
 const PREFIX = "FOBWATCH_";
@@ -61,7 +61,8 @@ const Settings = z.object({
     .optional().describe("none, or an address with {z}, {x} and {y} in it"),
   TILE_ATTRIBUTION: z.string().optional(),
   API_TOKEN: z.string().regex(/^[!-~]+$/).optional().describe("a token from the web app's Tokens page"),
-  MPY_CROSS_URL: z.literal("none").or(WebUrl).optional().describe("none, or an http:// or https:// address"),
+  MPY_CROSS_URL: z.literal("none").or(WebUrl).default("https://adafruit-circuit-python.s3.amazonaws.com/bin/mpy-cross")
+    .describe("none, or an http:// or https:// address"),
 });
 type Settings = z.infer<typeof Settings>;
 type Name = keyof Settings;
@@ -100,7 +101,7 @@ export function parseConfig(env: Environment): Config {
     twilio: twilio && { accountSid: twilio[0], authToken: twilio[1], from: twilio[2], apiUrl: settings.TWILIO_API_URL },
     tiles: tiles(settings),
     apiToken: settings.API_TOKEN,
-    mpyCrossUrl: settings.MPY_CROSS_URL,
+    mpyCrossUrl: settings.MPY_CROSS_URL === "none" ? null : settings.MPY_CROSS_URL,
   };
 }
 

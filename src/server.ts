@@ -19,6 +19,7 @@ import { type Assets, loadAssets } from "./http/bundle.ts";
 import { listen } from "./http/listener.ts";
 import type { Services } from "./http/services.ts";
 import { startFeeds } from "./networks/feeds.ts";
+import { driveSettings } from "./provisioning/drive/settings.ts";
 import { ingest } from "./tracking/ingest.ts";
 import { IngestQueue } from "./tracking/queue.ts";
 
@@ -76,7 +77,8 @@ export async function startServer(config: Config, { demo, assets }: ServerOption
   parts.use(await startFeeds({ sql, changes, vault, deliver: (arrival) => queue.add(arrival) }));
   const stopping = parts.adopt(new AbortController(), (controller) => controller.abort()).signal;
 
-  const services = { sql, changes, vault, queue, tally, channels, publicUrl, tiles: config.tiles, stopping, demo };
+  const [{ tiles }, { compilers }] = [config, driveSettings(config)];
+  const services = { sql, changes, vault, queue, tally, channels, compilers, publicUrl, tiles, stopping, demo };
   listener.serve(createApp(services, assets));
   const running = parts.move();
   return {

@@ -1,9 +1,10 @@
 import { type Command, Option } from "commander";
+import { parseConfig, readEnvironment } from "../config.ts";
 import { describeError, OperatorError } from "../errors.ts";
 import { idsOf, TRACKER_BOARDS, type TrackerBoardId } from "../provisioning/catalogue.ts";
 import { belongsTo } from "../provisioning/drive/checks.ts";
 import { describeOwner, ownerOf } from "../provisioning/drive/config-py.ts";
-import { type Drive, pickDrive } from "../provisioning/drive/drives.ts";
+import { counterCeiling, type Drive, pickDrive } from "../provisioning/drive/drives.ts";
 import type { Flashed, Job } from "../provisioning/drive/flash.ts";
 import { driveSettings } from "../provisioning/drive/settings.ts";
 import { decodeText } from "../provisioning/drive/text.ts";
@@ -19,6 +20,10 @@ interface Options {
 }
 
 type Source = Pick<Job, "keys" | "registered">;
+
+const USED_BOARD = 32_768;
+/** More than the firmware's counter can be below its ceiling. */
+const CEILING_MARGIN = 4096;
 
 export function addFlashCommand(tracker: Command): void {
   tracker.command("flash")
@@ -38,7 +43,7 @@ export async function flashTracker(wanted: string | undefined, options: Options)
     throw new OperatorError("A tracker and --config both bring keys: give only one of them.");
   }
   if (wanted === undefined && options.newKeys) throw new OperatorError("--new-keys is for one tracker: give its name.");
-  const { compilers, backupDir } = driveSettings();
+  const { compilers, backupDir } = driveSettings(parseConfig(readEnvironment()));
   const drive = pickDrive(options.drive);
   let source: Source = {};
   if (wanted !== undefined) source = await fromServer(wanted, drive, options);
@@ -65,9 +70,11 @@ async function fromServer(wanted: string, drive: Drive, { newKeys }: Options): P
   const readConfig = async (): Promise<string> =>
     (await api.call<{ config: string }>("GET", `/trackers/${id}/config`)).config;
 
-  if (registered && newKeys) {
+  const ceiling = counterCeiling(drive);
+  // Unused keys expect a counter near 0, and a frame carries only its low 16 bits.
+  if (registered && (newKeys || (keysAvailable && ceiling > USED_BOARD))) {
     const config = async (): Promise<string> => {
-      await api.call("POST", `/trackers/${id}/keys`);
+      await api.call("POST", `/trackers/${id}/keys?frameCounter=${Math.max(0, ceiling - CEILING_MARGIN)}`);
       console.error(`Registered new keys. If this stops now, flash ${deviceId} again: its old keys no longer work.`);
       return await readConfig();
     };

@@ -20,6 +20,7 @@ export interface Transmission {
 }
 
 export const APPLICATION_ID = "fobwatch-demo";
+const GATEWAYS = [["pyynikki-tower", 61.4963, 23.7321], ["kaleva-roof", 61.4989, 23.7998]] as const;
 
 export function encodeFobwatch({ lat, lon, ageMin = 0, volts, panic, pressNumber = 0 }: Status): Uint8Array {
   const bytes = new Uint8Array(11);
@@ -43,12 +44,13 @@ export function uplinkMessage({ deviceId, receivedAt, fCnt, fPort, payload, rssi
   const timestamp = receivedAt.getTime() * 1000 % 2 ** 32;
   const serial = [...deviceId].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) >>> 0, 0);
   const suffix = serial.toString(16).toUpperCase().padStart(8, "0");
-  const heardBy = (gateway: string, index: number): object => ({
+  const heardBy = ([gateway, latitude, longitude]: typeof GATEWAYS[number], index: number): object => ({
     gateway_ids: { gateway_id: gateway, eui: `02BB00FFFE00000${index}` },
     timestamp,
     rssi: rssi - 9 * index,
     channel_rssi: rssi - 9 * index,
     snr: Math.min(9.5, (rssi - 9 * index + 114) / 2),
+    location: { latitude, longitude, source: "SOURCE_REGISTRY" },
     uplink_token: btoa(`${gateway} ${time} ${timestamp}`),
     channel_index: 1,
     received_at: time,
@@ -68,7 +70,7 @@ export function uplinkMessage({ deviceId, receivedAt, fCnt, fPort, payload, rssi
       f_port: fPort ?? FOBWATCH_PORT,
       f_cnt: fCnt || undefined,
       frm_payload: payload.toBase64(),
-      rx_metadata: ["pyynikki-tower", "kaleva-roof"].map(heardBy),
+      rx_metadata: GATEWAYS.map(heardBy),
       settings: {
         data_rate: { lora: { bandwidth: 125000, spreading_factor: 7, coding_rate: "4/5" } },
         frequency: "868300000",

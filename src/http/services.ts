@@ -6,6 +6,7 @@ import type { Changes } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import type { Demo } from "../demo/demo.ts";
 import type { GatewayTally } from "../gateways/tally.ts";
+import type { Compilers } from "../provisioning/drive/mpy-cross.ts";
 import type { IngestQueue } from "../tracking/queue.ts";
 
 /** The running parts of the server that routes call into. */
@@ -16,6 +17,7 @@ export interface Services {
   queue: IngestQueue;
   tally: GatewayTally;
   channels: Channels;
+  compilers: Compilers;
   publicUrl: string;
   tiles: Config["tiles"];
   /** Aborts when the server starts to stop. */

@@ -91,13 +91,20 @@ export async function addTracker(sql: Sql, vault: Vault, fleetId: string, tracke
 }
 
 /** Registers a tracker with our firmware afresh, for a board that was replaced or erased. Safe to repeat. */
-export async function renewKeys(sql: Sql, vault: Vault, fleetId: string, id: string): Promise<void> {
+export async function renewKeys(
+  sql: Sql,
+  vault: Vault,
+  fleetId: string,
+  id: string,
+  frameCounter: number,
+): Promise<void> {
   const tracker = await readSaved(sql, fleetId, id);
   const { board, region, activation, name, deviceId } = tracker;
   if (!board) throw new Refusal("invalid", "Only a tracker that was added with our firmware can be given new keys.");
   await refuseIfAlerting(sql, fleetId, id);
   const network = await openHome(sql, vault, fleetId, tracker);
   const device = { name, deviceId, devEui: tracker.devEui!, ...await equip(network, region, { board, activation }) };
+  if (activation === "abp" && frameCounter > 0) device.radio["session.last_f_cnt_up"] = frameCounter;
   const keep = async (sealed: Uint8Array | null): Promise<void> => {
     await sql`update trackers set sealed_config = ${sealed} where fleet_id = ${fleetId} and id = ${id}`;
     await announce(sql, { topic: "trackers", fleetId, ids: [id] });

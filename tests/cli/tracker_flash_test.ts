@@ -66,6 +66,14 @@ Deno.test("once it is heard, its own drive is updated, and another needs --new-k
   assert.notEqual(spare.files()["config.py"], config);
 });
 
+Deno.test("the network is told the frame counter of a board that has been used for long", async () => {
+  await using fobwatch = await startWithTracker();
+  await using bench = await workbench(FOB, { "state/counter": "140288 8\n140288 8\n" });
+  assert.equal((await flash(bench, ["fob-1"], fobwatch.settings)).code, 0);
+  assert.equal(fobwatch.stack.devices.ns.get("fob-1")["session.last_f_cnt_up"], 140288 - 4096);
+  assert.equal(bench.files()["config.py"], configPy("fob-1", fobwatch.devEui, fobwatch.registered()));
+});
+
 Deno.test("--new-keys leaves the old keys working when the drive or the compiler is wrong", async () => {
   await using fobwatch = await startWithTracker();
   const keys = fobwatch.registered();

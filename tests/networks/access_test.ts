@@ -20,6 +20,7 @@ Deno.test("a key that could never bring an uplink is refused, and other missing 
     ],
     [stack.issueKey("application", "another", APPLICATION_RIGHTS), /has no rights in fobwatch-demo@ttn/],
     ["NNSXS.UNKNOWN", /does not accept the API key/],
+    ["only-the-id", /does not accept the API key/],
     ["NNSXS.TWO\nLINES", /has a space or an accent/],
   ];
   for (const [apiKey, reason] of refused) {

@@ -36,6 +36,7 @@ export async function startFobwatch(options: Options = {}) {
 
   let config: Config = {
     ...parseConfig({ FOBWATCH_PORT: "0", FOBWATCH_TILE_URL: "none", FOBWATCH_DATA_DIR: folder.path }),
+    mpyCrossUrl: null,
     databaseUrl: database.url,
     admin: ADMIN,
     twilio: twilio.settings,

@@ -18,7 +18,7 @@ const WRITABLE = {
   ns: [
     ...IDS,
     ...["supports_join", "frequency_plan_id", "lorawan_version", "lorawan_phy_version"],
-    ...["session.dev_addr", "session.keys.f_nwk_s_int_key.key"],
+    ...["session.dev_addr", "session.last_f_cnt_up", "session.keys.f_nwk_s_int_key.key"],
     ...MAC_SETTINGS.split(" ").map((name) => `mac_settings.${name}`),
   ],
   as: [...IDS, "session.dev_addr", "session.keys.app_s_key.key"],
@@ -124,7 +124,7 @@ export function startThingsStack(certificate?: { key: string; cert: string }) {
   function createDevice(device) {
     const { device_id: id, dev_eui, join_eui } = device.ids;
     if (!ID.test(id) || [...device.name ?? ""].length > 50) fail(400, "validation", "invalid `end_device`");
-    if (id === "admin") fail(400, "blocklisted_id", "the ID `admin` is blocklisted");
+    if (id === "admin") fail(400, "forbidden_id", "the ID `admin` can not be registered");
     if (devices.is.has(id)) fail(409, "id_taken", "ID already taken, choose a different one and try again");
     const holder = [...devices.is.values()].find(({ ids }) =>
       join_eui && ids.dev_eui === dev_eui && ids.join_eui === join_eui
@@ -175,7 +175,9 @@ export function startThingsStack(certificate?: { key: string; cert: string }) {
       function proceed() {
         try {
           if (/ \/(ns|as|js|gs)\//.test(call) !== isCluster) return new Response("404 page not found", { status: 404 });
-          const key = keys.get(request.headers.get("authorization")?.replace("Bearer ", "") ?? "") ??
+          const token = request.headers.get("authorization")?.replace("Bearer ", "") ?? "";
+          if (!token.startsWith("NNSXS.")) fail(400, "token", "invalid token");
+          const key = keys.get(token) ??
             fail(401, "api_key_not_found", "API key not found");
           return Response.json(route(request.method, url, key, body));
         } catch (thrown) {

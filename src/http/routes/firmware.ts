@@ -2,7 +2,6 @@ import { createRoute, z } from "@hono/zod-openapi";
 import { OperatorError } from "../../errors.ts";
 import { log } from "../../log.ts";
 import { DEFAULT_MAJOR, isSupported, RELEASES, SUPPORTED } from "../../provisioning/drive/circuitpython.ts";
-import { driveSettings } from "../../provisioning/drive/settings.ts";
 import { readTrackerConfig } from "../../provisioning/tracker-config.ts";
 import { findTracker } from "../../tracking/trackers.ts";
 import { type Router, router, SerialParam } from "../openapi.ts";
@@ -12,7 +11,7 @@ import type { Services } from "../services.ts";
 const Version = z.string().regex(/^\d{1,3}(\.\d{1,3}\.\d{1,3})?$/, "Use a version such as 10 or 10.0.3")
   .refine(isSupported, `The firmware needs CircuitPython ${SUPPORTED}`).default(DEFAULT_MAJOR);
 
-export function firmwareRoutes({ sql, vault }: Services, settings = driveSettings): Router {
+export function firmwareRoutes({ sql, vault, compilers }: Services): Router {
   const routes = router();
 
   routes.openapi(
@@ -41,7 +40,7 @@ export function firmwareRoutes({ sql, vault }: Services, settings = driveSetting
         config: await readTrackerConfig(sql, vault, fleetId, id),
       };
       const { zipFirmware } = await import("../../provisioning/drive/zip.ts");
-      const zip = await zipFirmware(wanted, settings().compilers, log).catch((error) => {
+      const zip = await zipFirmware(wanted, compilers, log).catch((error) => {
         if (error instanceof OperatorError) refuse(503, `The server cannot compile the firmware. ${error.message}`);
         throw error;
       });

@@ -26,6 +26,9 @@ const Fields = z.object({
 });
 type Fields = z.infer<typeof Fields>;
 
+const FrameCounter = z.coerce.number().int().min(0).max(2 ** 32 - 1).default(0)
+  .describe("For ABP on a used board: a little below the counter of its next frame");
+
 function invalid(field: keyof Fields, message: string): never {
   throw new Refusal("invalid", message, field);
 }
@@ -100,13 +103,13 @@ export function provisioningRoutes({ sql, vault }: Services): Router {
       method: "post",
       path: "/trackers/{id}/keys",
       summary: "Register new keys for a tracker with our firmware; the old ones stop working",
-      request: { params: SerialParam },
+      request: { params: SerialParam, query: z.object({ frameCounter: FrameCounter }) },
       responses: { 200: json("The tracker", Tracker) },
     }),
     async (c) => {
       const { fleetId } = c.var.caller;
       const { id } = c.req.valid("param");
-      await renewKeys(sql, vault, fleetId, id);
+      await renewKeys(sql, vault, fleetId, id, c.req.valid("query").frameCounter);
       return c.json(found(await findTracker(sql, fleetId, id), "tracker"));
     },
   );

@@ -176,7 +176,7 @@ function nest(fields: Fields): Fields {
 
 function explainRefusal(error: StackError, { deviceId, devEui }: Registration): Refusal {
   if (error.reason === "id_taken") return idTaken(deviceId);
-  if (error.reason === "blocklisted_id") {
+  if (error.reason === "forbidden_id") {
     return new Refusal("invalid", `The network does not allow the device ID ${deviceId}: choose another.`, "deviceId");
   }
   if (error.reason !== "end_device_euis_taken") return error;

@@ -66,7 +66,7 @@ function explainRefusal(error: StackError, { gatewayId, eui }: GatewayRegistrati
     const holder = error.attributes.gateway_id;
     return new Refusal("conflict", `${eui} is already the gateway ${holder}: if it is yours, give that ID.`, "eui");
   }
-  if (error.reason !== "id_taken" && error.reason !== "blocklisted_id") return error;
+  if (error.reason !== "id_taken" && error.reason !== "forbidden_id") return error;
   const message = `The gateway ID ${gatewayId} is someone else's, reserved, or a deleted gateway's: choose another.`;
   return new Refusal("conflict", message, "gatewayId");
 }

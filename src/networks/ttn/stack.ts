@@ -117,6 +117,8 @@ function explain({ host }: URL, status: number, json: unknown, waitS: number): S
   }
   // Its messages run "error:pkg/name (the reason)". One about a bad key can quote it.
   const said = (/\((.*)\)$/s.exec(body.message)?.[1] ?? body.message).replace(/[0-9a-f]{32}/gi, "…").slice(0, 300);
+  // Something that is not shaped like a key at all is a 400.
+  if (body.details[0].name === "token") status = 401;
   const messages: Record<number, string> = {
     401: `${host} does not accept the API key (${said}): make a new one in its console.`,
     403: `The API key lacks a right on ${host} (${said}): edit the key in its console.`,

@@ -72,6 +72,11 @@ export function readFrom(drivePath: string, path: string): Uint8Array | null {
   }
 }
 
+/** The frame counter that the board has not reached yet, as boot.py backs it up. 0 on a new board. */
+export function counterCeiling({ path }: Drive): number {
+  return Number(/^\d{1,10}(?= )/.exec(decodeText(readFrom(path, "state/counter") ?? new Uint8Array()))?.[0] ?? 0);
+}
+
 /** The names in a folder that need not exist. */
 export function namesIn(folder: string): string[] {
   try {

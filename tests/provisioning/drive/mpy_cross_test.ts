@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { dirname } from "node:path";
+import { parseConfig } from "../../../src/config.ts";
 import { buildFirmware } from "../../../src/provisioning/drive/firmware.ts";
 import { buildPath } from "../../../src/provisioning/drive/mpy-cross-download.ts";
 import type { Compilers } from "../../../src/provisioning/drive/mpy-cross.ts";
@@ -97,9 +98,8 @@ Deno.test("offline, a SAMD21 is refused and a larger board gets source files wit
   assert.match(note, /not compiled.*Cannot download/);
 });
 
-Deno.test("downloads are from Adafruit, but never by default in the test suite", () => {
-  assert.match(driveSettings({}).compilers.url, /^https:\/\/adafruit-circuit-python\./);
-  assert.equal(driveSettings({ FOBWATCH_MPY_CROSS_URL: "none" }).compilers.url, null);
-  assert.equal(driveSettings({ FOBWATCH_MPY_CROSS_URL: "http://127.0.0.1:1/" }).compilers.url, "http://127.0.0.1:1");
-  assert.equal(driveSettings({ ...Deno.env.toObject(), FOBWATCH_MPY_CROSS_URL: "" }).compilers.url, null);
+Deno.test("downloads are from Adafruit, a mirror or nowhere", () => {
+  const source = (url: string) => driveSettings(parseConfig({ FOBWATCH_MPY_CROSS_URL: url })).compilers.url;
+  assert.match(source(""), /^https:\/\/adafruit-circuit-python\./);
+  assert.deepEqual([source("none"), source("http://127.0.0.1:1/")], [null, "http://127.0.0.1:1"]);
 });

@@ -24,7 +24,7 @@ async function download(fobwatch: Fobwatch, compilers: Compilers, path: string) 
   const [{ fleetId }] = await services.sql`select fleet_id from trackers`;
   const app = router();
   app.use((c, next) => (c.set("caller", { fleetId } as never), next()));
-  return await app.route("/", firmwareRoutes(services, () => ({ compilers, backupDir: "" }))).request(path);
+  return await app.route("/", firmwareRoutes({ ...services, compilers })).request(path);
 }
 
 Deno.test("the zip holds exactly what flashing writes", async () => {

@@ -1,0 +1,13 @@
+/** The other half of `runAgainst` in udp-gateway.ts. */
+import { runFirmware } from "../../src/simulator/run.ts";
+
+self.onmessage = async ({ data: { scenario, mailbox } }) => {
+  const length = new Int32Array(mailbox, 0, 1);
+  const run = await runFirmware(scenario, (frame) => {
+    Atomics.store(length, 0, 0);
+    self.postMessage({ frame });
+    Atomics.wait(length, 0, 0);
+    return JSON.parse(new TextDecoder().decode(new Uint8Array(mailbox, 4, length[0]).slice()));
+  });
+  self.postMessage({ run });
+};

@@ -78,6 +78,7 @@ function decode(bytes: Uint8Array, encoding?: string): { text: string; warnings:
   if (unicode !== null) return { text: unicode, warnings: [] };
   if (wide || start.startsWith("efbbbf")) throw invalid("The file's text is damaged: save it again as CSV UTF-8.");
 
+  if (!encoding) refuseIfMostlyUtf8(bytes);
   const label = encoding ?? guessCodePage(bytes);
   const text = tryDecode(bytes, label);
   if (text === null) throw invalid(`The file cannot be read as ${quoted(label)}: save it as CSV UTF-8.`, "encoding");
@@ -85,6 +86,15 @@ function decode(bytes: Uint8Array, encoding?: string): { text: string; warnings:
   const sample = /\p{L}{0,20}[^\p{ASCII}]\p{L}{0,20}/u.exec(text)?.[0] ?? "";
   const advice = `if ${quoted(sample)} looks wrong, give its encoding or save it as CSV UTF-8`;
   return { text, warnings: [`The file is not UTF-8, and its encoding was guessed to be ${label}: ${advice}.`] };
+}
+
+/** One stray byte must not garble every other accent. A code page seldom makes valid UTF-8 by chance. */
+function refuseIfMostlyUtf8(bytes: Uint8Array): void {
+  const text = new TextDecoder().decode(bytes);
+  const foreign = text.replace(/\p{ASCII}+/gu, "");
+  if (foreign.replaceAll("\uFFFD", "").length < foreign.length * 0.75) return;
+  const line = text.slice(0, text.indexOf("\uFFFD")).split(/\r\n?|\n/).length;
+  throw invalid(`Line ${line} has a damaged character in a file that is otherwise UTF-8: type it again.`);
 }
 
 /** Without a byte-order mark, the zero halves of the header's letters tell. */
@@ -106,7 +116,9 @@ function guessCodePage(bytes: Uint8Array): string {
   const latin = new TextDecoder("windows-1252").decode(bytes.subarray(0, 200_000));
   if (!/[^\p{ASCII}]{4}/u.test(latin)) return "windows-1252";
   const foreign = bytes.subarray(0, 200_000).filter((byte, at) => byte > 127 || byte === 32 || bytes[at - 1] > 127);
-  const guess = analyse(foreign).find(({ name }) => WINDOWS_CODE_PAGE.test(name) && tryDecode(bytes, name) !== null);
+  // Almost any high byte is a half-width katakana in Shift JIS.
+  const fits = (name: string): boolean => !/[\uff61-\uff9f]/.test(tryDecode(bytes, name) ?? "\uff61");
+  const guess = analyse(foreign).find(({ name }) => WINDOWS_CODE_PAGE.test(name) && fits(name));
   return guess?.name.toLowerCase() ?? "windows-1252";
 }
 

@@ -28,6 +28,7 @@ export function readTrackerSheet(
   encoding?: string,
 ): { trackers: ListedTracker[]; errors: RowError[]; warnings: string[] } {
   const { rows, warnings } = readSheet(bytes, { headings: HEADINGS, required: ["name", "dev_eui"] }, encoding);
+  if (rows.length === 0) warnings.push("The file has no rows below its headings.");
   const errors: RowError[] = [];
   const byEui = new Map<string, ListedTracker>();
   const byId = new Map<string, ListedTracker>();

@@ -83,6 +83,10 @@ Deno.test("a file that is no list of trackers says why", () => {
   assert.throws(() => read(""), /no column name and dev_eui/);
   assert.throws(() => read("name,serial\nVan,1"), /no column dev_eui:/);
   assert.throws(() => read("name,dev_eui,DevEUI\n"), /two columns for dev_eui/);
+  assert.throws(
+    () => read(Buffer.concat([Buffer.from(`${PLAIN}Ääliö `), Buffer.from([0xe4])])),
+    /Line 3 has a damaged/,
+  );
   assert.throws(() => read("PK\x03\x04"), /workbook/);
   assert.throws(() => read(`${PLAIN}"Van,${EUI}\nBike,${EUI}\n`), /Row 3 has a quotation mark/);
 });

@@ -1,7 +1,13 @@
 /** A stand-in for The Things Stack's HTTP API, as strict as the real one about rights, field masks and error shapes. */
 import { APPLICATION_ID as APPLICATION } from "../../src/demo/radio.ts";
 
-export const APPLICATION_RIGHTS = ["TRAFFIC_READ", "DEVICES_READ", "DEVICES_WRITE", "DEVICES_WRITE_KEYS"]
+export const APPLICATION_RIGHTS = [
+  "TRAFFIC_READ",
+  "DEVICES_READ",
+  "DEVICES_WRITE",
+  "DEVICES_WRITE_KEYS",
+  "TRAFFIC_DOWN_WRITE",
+]
   .map((right) => `RIGHT_APPLICATION_${right}`);
 export const GATEWAY_RIGHTS = ["INFO", "SETTINGS_API_KEYS", "STATUS_READ", "LINK"].map((name) =>
   `RIGHT_GATEWAY_${name}`
@@ -47,6 +53,8 @@ export function startThingsStack(certificate?: { key: string; cert: string }) {
   const gateways = new Map();
   /** The connection statistics of each gateway that has some. */
   const connections = new Map<string, object>();
+  /** What has been queued for devices, oldest first. */
+  const downlinks: Record<string, unknown>[] = [];
   const calls: string[] = [];
   const settings: { intercept?: Intercept } = {};
 
@@ -92,6 +100,12 @@ export function startThingsStack(certificate?: { key: string; cert: string }) {
     if ((match = on("POST", "/applications/*/devices"))) {
       needDevices(match[0], "WRITE");
       return createDevice(body.end_device);
+    }
+    if ((match = on("POST", "/as/applications/*/devices/*/down/push"))) {
+      const [application, deviceId] = match;
+      need("application", application, "RIGHT_APPLICATION_TRAFFIC_DOWN_WRITE");
+      downlinks.push(...body.downlinks.map((downlink) => ({ deviceId, ...downlink })));
+      return {};
     }
     if ((match = on(method, "/(?:(js|ns|as)/)?applications/*/devices/*"))) {
       const [server = "is", application, id] = match;
@@ -206,6 +220,7 @@ export function startThingsStack(certificate?: { key: string; cert: string }) {
     devices,
     gateways,
     connections,
+    downlinks,
     calls,
     /** The servers that know a device. */
     holders: (id: string) => Object.keys(devices).filter((server) => devices[server].has(id)),

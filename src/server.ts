@@ -11,17 +11,18 @@ import { listenForChanges } from "./db/changes.ts";
 import { connect, type Sql } from "./db/connection.ts";
 import { startEmbeddedPostgres } from "./db/embedded.ts";
 import { migrate } from "./db/migrate.ts";
+import { waitForPostgres } from "./db/wait.ts";
 import type { Demo } from "./demo/demo.ts";
 import { GatewayTally } from "./gateways/tally.ts";
 import { watchGateways } from "./gateways/watch.ts";
 import { createApp } from "./http/app.ts";
 import { type Assets, loadAssets } from "./http/bundle.ts";
 import { listen } from "./http/listener.ts";
+import { webhookOnlyApp } from "./http/routes/webhook.ts";
 import type { Services } from "./http/services.ts";
-import { startFeeds } from "./networks/feeds.ts";
 import { driveSettings } from "./provisioning/drive/settings.ts";
 import { ingest } from "./tracking/ingest.ts";
-import { IngestQueue } from "./tracking/queue.ts";
+import { openIntake } from "./tracking/intake.ts";
 
 export interface Server extends AsyncDisposable {
   /** The address that it listens on. */
@@ -35,25 +36,31 @@ export interface ServerOptions {
   demo?: Demo;
   /** In place of bundling web/. */
   assets?: Assets;
+  /** Ends a start that is waiting for Postgres. */
+  signal?: AbortSignal;
 }
 
-/** On stopping: how long waiting uplinks get to be stored, and then due messages to be sent. */
-const DRAIN_MS = 15_000;
+/** On stopping: how long due messages get to be sent. */
 const SEND_MS = 5000;
 
 /**
  * Starts every part. They stop in the opposite order, also when a later one fails to start: first the ways in, then
  * the queue drains into the outbox, the outbox sends, and the database goes last.
  */
-export async function startServer(config: Config, { demo, assets }: ServerOptions = {}): Promise<Server> {
+export async function startServer(config: Config, { demo, assets, signal }: ServerOptions = {}): Promise<Server> {
   await using parts = new AsyncDisposableStack();
   parts.use(await lockDataDir(config.dataDir));
   const listener = parts.use(listen(config.host, config.port));
   const publicUrl = config.publicUrl ?? listener.url;
   const vault = createVault(config.secretKey ?? await keepSecret(join(config.dataDir, "secret.key")));
+  const intake = parts.use(await openIntake(config.dataDir, vault));
+  const { queue, feeds } = intake;
+  listener.serve(webhookOnlyApp(intake));
   assets ??= await loadAssets(join(config.dataDir, "web"));
 
   const databaseUrl = config.databaseUrl ?? parts.use(await startEmbeddedPostgres(config.dataDir)).url;
+  // With no network to listen to meanwhile, a database that does not answer is more likely a wrong setting.
+  if (feeds.count > 0) await waitForPostgres(databaseUrl, signal);
   await migrateWithoutLimit(databaseUrl);
   const sql = parts.adopt(await connect(databaseUrl), (sql) => sql.end({ timeout: 2 }));
   const setupToken = await admitFirstUser(sql, config);
@@ -66,19 +73,19 @@ export async function startServer(config: Config, { demo, assets }: ServerOption
   parts.use(startDispatcher(sql, changes, channels, SEND_MS));
   parts.use(watchGateways(sql, vault, changes));
   const tally = parts.use(new GatewayTally(sql));
-  const queue = new IngestQueue(async (batch) => {
-    const outcomes = await ingest(sql, batch, publicUrl, new Date());
-    tally.add(outcomes);
-    return outcomes;
-  });
-  parts.defer(() => queue.drain(DRAIN_MS));
+  parts.use(
+    await intake.attach(sql, changes, async (batch) => {
+      const outcomes = await ingest(sql, batch, publicUrl, new Date());
+      tally.add(outcomes);
+      return outcomes;
+    }),
+  );
   // A second time, to close it before the queue drains.
   parts.use(listener);
-  parts.use(await startFeeds({ sql, changes, vault, deliver: (arrival) => queue.add(arrival) }));
   const stopping = parts.adopt(new AbortController(), (controller) => controller.abort()).signal;
 
   const [{ tiles }, { compilers }] = [config, driveSettings(config)];
-  const services = { sql, changes, vault, queue, tally, channels, compilers, publicUrl, tiles, stopping, demo };
+  const services = { sql, changes, vault, queue, feeds, tally, channels, compilers, publicUrl, tiles, stopping, demo };
   listener.serve(createApp(services, assets));
   const running = parts.move();
   return {

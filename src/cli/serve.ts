@@ -2,10 +2,10 @@ import { parseConfig, readEnvironment, unknownSettings } from "../config.ts";
 import { log } from "../log.ts";
 import { startServer } from "../server.ts";
 
-export async function serve(waitForStop: () => Promise<void>): Promise<void> {
+export async function serve(waitForStop: () => Promise<void>, signal: AbortSignal): Promise<void> {
   const env = readEnvironment();
   const config = parseConfig(env);
-  await using server = await startServer(config);
+  await using server = await startServer(config, { signal });
 
   console.log(`Fobwatch is running at ${server.url}`);
   if (server.setupUrl) console.log(`Create the first account at ${server.setupUrl}`);

@@ -10,8 +10,11 @@ const SECOND_SIGNAL_MS = 2000;
 const LONGEST_STOP_MS = 45_000;
 
 /** Runs a command that lasts until it is told to stop, which it waits for once it has started. */
-export async function untilStopped(command: (waitForStop: () => Promise<void>) => Promise<void>): Promise<void> {
+export async function untilStopped(
+  command: (waitForStop: () => Promise<void>, stopping: AbortSignal) => Promise<void>,
+): Promise<void> {
   const requested = Promise.withResolvers<void>();
+  const stopping = new AbortController();
   let requestedAt: number | undefined;
   function requestStop(reason: string): void {
     if (requestedAt) return;
@@ -19,6 +22,7 @@ export async function untilStopped(command: (waitForStop: () => Promise<void>) =
     log(`Stopping: ${reason}.`);
     Deno.unrefTimer(setTimeout(giveUp, LONGEST_STOP_MS));
     requested.resolve();
+    stopping.abort();
   }
 
   // A stray failure in one part must not take down the way from a press to a person.
@@ -45,7 +49,7 @@ export async function untilStopped(command: (waitForStop: () => Promise<void>) =
     await command(() => {
       started = true;
       return requested.promise;
-    });
+    }, stopping.signal);
   } catch (error) {
     // Ctrl-C also ends the programs that a start runs, which is no failure to report.
     if (started || !requestedAt) throw error;

@@ -2,6 +2,7 @@
 import { z } from "@hono/zod-openapi";
 import { CHANNEL_IDS } from "../channels/channel.ts";
 import { CODEC_IDS } from "../codecs/decode.ts";
+import { STORAGE_STATES } from "../networks/storage-record.ts";
 import { idsOf, TRACKER_BOARDS } from "../provisioning/catalogue.ts";
 
 const Time = z.iso.datetime();
@@ -55,8 +56,24 @@ export const Network = z.object({
   statusSince: Time,
   lastMessageAt: Time.nullable(),
   counts: z.object({ stored: z.int(), duplicates: z.int(), undecodable: z.int(), rejected: z.int() }),
+  /** The network's own store of recent uplinks, from which gaps are filled. */
+  storage: z.object({ state: z.enum(STORAGE_STATES), problem: z.string().nullable(), canSwitchOn: z.boolean() }),
+  gaps: z.object({ filling: z.int(), filled: z.int(), unfilled: z.int() }),
 }).openapi("Network");
 export type Network = z.infer<typeof Network>;
+
+export const NetworkGap = z.object({
+  id: z.string(),
+  cause: z.enum(["server-down", "disconnected", "dropped"]),
+  startedAt: Time,
+  /** Null while it lasts. */
+  endedAt: Time.nullable(),
+  state: z.enum(["filling", "filled", "unfilled"]),
+  /** Why it is not filled, with the remedy. */
+  reason: z.string().nullable(),
+  recovered: z.int(),
+}).openapi("NetworkGap");
+export type NetworkGap = z.infer<typeof NetworkGap>;
 
 export const NetworkProblem = z.object({
   arrivedAt: Time,

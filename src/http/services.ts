@@ -6,6 +6,7 @@ import type { Changes } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import type { Demo } from "../demo/demo.ts";
 import type { GatewayTally } from "../gateways/tally.ts";
+import type { Feeds } from "../networks/feeds.ts";
 import type { Compilers } from "../provisioning/drive/mpy-cross.ts";
 import type { IngestQueue } from "../tracking/queue.ts";
 
@@ -15,6 +16,7 @@ export interface Services {
   changes: Changes;
   vault: Vault;
   queue: IngestQueue;
+  feeds: Feeds;
   tally: GatewayTally;
   channels: Channels;
   compilers: Compilers;

@@ -66,7 +66,10 @@ export async function acceptKey(network: NetworkFields): Promise<KeyCheck> {
   return { rights, keyProblem };
 }
 
-function applicationOf({ apiUrl, identityUrl, caCertificate, username, apiKey }: NetworkFields): Application | null {
+/** Null for a network that lacks something needed to call its API. */
+export function applicationOf(
+  { apiUrl, identityUrl, caCertificate, username, apiKey }: NetworkFields,
+): Application | null {
   if (!apiUrl || !username || !apiKey) return null;
   return { apiUrl, identityUrl, caCertificate, apiKey, applicationId: username.split("@")[0] };
 }

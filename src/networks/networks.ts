@@ -4,7 +4,10 @@ import type { CodecId } from "../codecs/decode.ts";
 import { announce } from "../db/changes.ts";
 import type { Fragment, Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { requestBackfill, startAfresh } from "./backfill-turns.ts";
+import type { StorageRecord } from "./storage-record.ts";
 import { APPLICATION_RIGHTS, missingRights, READ_TRAFFIC, type Right } from "./ttn/rights.ts";
+import { MANAGE_PACKAGES } from "./ttn/storage.ts";
 
 export type FeedStatus = "connecting" | "connected" | "disconnected";
 
@@ -38,20 +41,24 @@ export interface Network extends Required<Omit<NetworkFields, "apiKey">> {
   statusSince: Date;
   lastMessageAt: Date | null;
   counts: { stored: number; duplicates: number; undecodable: number; rejected: number };
+  storage: Pick<StorageRecord, "state" | "problem"> & { canSwitchOn: boolean };
+  gaps: Record<"filling" | "filled" | "unfilled", number>;
 }
 
+/** What it takes to receive from a network. */
 export interface FeedSettings {
   id: string;
   fleetId: string;
   revision: number;
   name: string;
-  mqttUrl: string;
+  mqttUrl: string | null;
   username: string | null;
   sealedApiKey: Uint8Array | null;
   caCertificate: string | null;
-  status: FeedStatus;
-  statusReason: string | null;
+  webhookSecretHash: Uint8Array;
 }
+
+type ListedFeed = FeedSettings & { status: FeedStatus; statusReason: string | null };
 
 type Row = Omit<Network, "missingRights"> & KeyCheck;
 
@@ -62,9 +69,21 @@ const columns = (sql: Queryable): Fragment =>
     case when mqtt_url is null then 'webhook' else status end as status, status_reason, status_since, last_message_at,
     json_build_object(
       'stored', stored_count, 'duplicates', duplicate_count, 'undecodable', undecodable_count, 'rejected', rejected_count
-    ) as counts`;
+    ) as counts,
+    (
+      select json_build_object(
+        'state', r.state, 'problem', r.problem, 'canSwitchOn', coalesce(${MANAGE_PACKAGES.right}::text = any(rights), false)
+      ) from network_recovery r where r.network_id = networks.id
+    ) as storage,
+    (
+      select json_build_object(
+        'filling', count(*) filter (where g.state = 'filling'),
+        'filled', count(*) filter (where g.state = 'filled'),
+        'unfilled', count(*) filter (where g.state = 'unfilled')
+      ) from network_gaps g where g.network_id = networks.id
+    ) as gaps`;
 
-export async function createNetwork(
+export function createNetwork(
   sql: Sql,
   vault: Vault,
   fleetId: string,
@@ -72,9 +91,12 @@ export async function createNetwork(
 ): Promise<Network & { webhookSecret: string }> {
   const webhookSecret = newToken("fobhook_");
   const row = { fleet_id: fleetId, kind, webhook_secret_hash: hashToken(webhookSecret), ...toRow(vault, fields) };
-  const [network] = await sql<Row[]>`insert into networks ${sql(row)} returning ${columns(sql)}`;
-  await announceEdit(sql, fleetId);
-  return { ...toNetwork(network), webhookSecret };
+  return sql.begin(async (tx) => {
+    const [{ id }] = await tx<{ id: string }[]>`insert into networks ${tx(row)} returning id`;
+    await startAfresh(tx, id);
+    await announceEdit(tx, fleetId);
+    return { ...(await findNetwork(tx, fleetId, id))!, webhookSecret };
+  });
 }
 
 export function updateNetwork(
@@ -98,6 +120,8 @@ export function updateNetwork(
         update networks set revision = revision + 1, status = 'connecting', status_reason = null, status_since = now()
         where fleet_id = ${fleetId} and id = ${id}`;
     }
+    if (leadsElsewhere(before, fields)) await startAfresh(tx, id);
+    else await requestBackfill(tx, id);
     await announceEdit(tx, fleetId);
     return await findNetwork(tx, fleetId, id);
   });
@@ -132,11 +156,12 @@ export async function isWebhookSecret(sql: Sql, id: string, secret: string): Pro
   return (await sql`select from networks where id = ${id} and webhook_secret_hash = ${hashToken(secret)}`).length > 0;
 }
 
-/** Every fleet's networks that have a broker to connect to. */
-export async function listFeedSettings(sql: Sql): Promise<FeedSettings[]> {
-  return await sql<FeedSettings[]>`
-    select id, fleet_id, revision, name, mqtt_url, username, sealed_api_key, ca_certificate, status, status_reason
-    from networks where mqtt_url is not null`;
+/** Of every fleet. */
+export async function listFeedSettings(sql: Sql): Promise<ListedFeed[]> {
+  return await sql<ListedFeed[]>`
+    select id, fleet_id, revision, name, mqtt_url, username, sealed_api_key, ca_certificate, webhook_secret_hash,
+      status, status_reason
+    from networks order by id`;
 }
 
 export async function saveFeedStatus(
@@ -150,6 +175,11 @@ export async function saveFeedStatus(
       status_since = case when status = ${status} then status_since else now() end
     where id = ${id} and revision = ${revision}`;
   await announce(sql, { topic: "networks", fleetId });
+}
+
+/** Whether a change replaces the application, rather than completing the way to it. */
+function leadsElsewhere(before: Network, fields: NetworkFields): boolean {
+  return (["username", "apiUrl"] as const).some((key) => before[key] && fields[key] && fields[key] !== before[key]);
 }
 
 function toNetwork({ rights, ...network }: Row): Network {

@@ -2,16 +2,14 @@ import type { Change } from "../db/changes.ts";
 import type { Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
 import { rowsOf } from "../db/rows.ts";
-import type { Rejection, Uplink } from "./uplink.ts";
+import type { Origin, Rejection, Uplink } from "./uplink.ts";
 
 export interface Problem extends Omit<Rejection, "kind"> {
   kind: Rejection["kind"] | "undecodable";
 }
 
 /** What became of one message. An undecodable uplink is stored and has a problem; a rejected one is not stored. */
-export interface Outcome {
-  networkId: string;
-  arrivedAt: Date;
+export interface Outcome extends Origin {
   result: "stored" | "duplicate" | "rejected";
   problem?: Problem;
   stored?: { fleetId: string; trackerId: string; uplink: Uplink };
@@ -24,11 +22,12 @@ export interface ListedProblem extends Omit<Problem, "deviceId"> {
 
 const PROBLEMS_KEPT = 100;
 
-/** Adds to each network's counters, and keeps its latest problems. */
-export async function recordTraffic(tx: Queryable, outcomes: Outcome[]): Promise<Change[]> {
+/** Adds to each network's counters, and keeps its latest problems. Of a backfill, only what is new counts. */
+export async function recordTraffic(tx: Queryable, batch: Outcome[]): Promise<Change[]> {
+  const outcomes = batch.filter(({ backfilled, result }) => !backfilled || result === "stored");
   const rows = [...Map.groupBy(outcomes, (outcome) => outcome.networkId)].map(([id, all]) => ({
     id,
-    lastMessageAt: all.at(-1)!.arrivedAt,
+    lastMessageAt: all.findLast(({ backfilled }) => !backfilled)?.arrivedAt,
     stored: all.filter(({ result }) => result === "stored").length,
     duplicates: all.filter(({ result }) => result === "duplicate").length,
     undecodable: all.filter(({ problem }) => problem?.kind === "undecodable").length,

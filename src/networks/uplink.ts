@@ -38,8 +38,15 @@ export interface Rejection {
   excerpt: string;
 }
 
-/** What came from a network, and when by our own clock. */
-export type Arrival = { networkId: string; arrivedAt: Date } & ({ uplink: Uplink } | { rejection: Rejection });
+/** Where a message came from, and when by our own clock. */
+export interface Origin {
+  networkId: string;
+  arrivedAt: Date;
+  /** Read from the network's storage, so it says nothing about the live feed. */
+  backfilled?: boolean;
+}
+
+export type Arrival = Origin & ({ uplink: Uplink } | { rejection: Rejection });
 
 export const MAX_MESSAGE_BYTES = 256 * 1024;
 

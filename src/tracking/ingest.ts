@@ -51,14 +51,14 @@ function toPress([{ tracker, uplink, reading, positions }, calmAt]: [Report, Dat
 function outcomesOf(batch: Arrival[], fresh: Report[]): Outcome[] {
   const reports = new Map(fresh.map((report) => [report.uplink, report]));
   return batch.map((arrival): Outcome => {
-    const { networkId, arrivedAt } = arrival;
-    if ("rejection" in arrival) return { networkId, arrivedAt, result: "rejected", problem: arrival.rejection };
+    const origin = { networkId: arrival.networkId, arrivedAt: arrival.arrivedAt, backfilled: arrival.backfilled };
+    if ("rejection" in arrival) return { ...origin, result: "rejected", problem: arrival.rejection };
     const report = reports.get(arrival.uplink);
-    if (!report) return { networkId, arrivedAt, result: "duplicate" };
+    if (!report) return { ...origin, result: "duplicate" };
     const { tracker, uplink, problem: reason } = report;
     const stored = { fleetId: tracker.fleetId, trackerId: tracker.id, uplink };
-    if (!reason) return { networkId, arrivedAt, result: "stored", stored };
+    if (!reason) return { ...origin, result: "stored", stored };
     const problem: Problem = { kind: "undecodable", deviceId: uplink.deviceId, reason, excerpt: excerptOf(uplink) };
-    return { networkId, arrivedAt, result: "stored", stored, problem };
+    return { ...origin, result: "stored", stored, problem };
   });
 }

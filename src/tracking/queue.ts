@@ -6,34 +6,47 @@ import { log } from "../log.ts";
 import type { Outcome } from "../networks/traffic.ts";
 import { type Arrival, excerptOf, type Rejection, type Uplink } from "../networks/uplink.ts";
 import { within } from "../within.ts";
+import type { Spool } from "./spool.ts";
+import { type Spoolable, Spooler } from "./spooler.ts";
 
-/** `lost` is a message that was neither stored nor counted in the database. */
-export type Result = Outcome["result"] | "lost";
+/** `spooled` is on disk, and will be stored later. `lost` was neither stored nor counted in the database. */
+export type Result = Outcome["result"] | "spooled" | "lost";
 
-interface Entry {
-  arrival: Arrival;
+interface Entry extends Spoolable {
   done?: (result: Result) => void;
+}
+
+export interface QueueOptions {
+  /** How many messages may wait in each lane. */
+  capacity?: number;
+  onLoss?(arrival: Arrival): void;
 }
 
 const MAX_BATCH = 2000;
 const DEFAULT_CAPACITY = 200_000;
 const LONGEST_RETRY_MS = 2000;
+const LAST_FLUSH_MS = 10_000;
 
 /**
  * Group commit: whatever arrives during one write is the next batch, so an idle server adds no delay and a busy one
- * writes large batches. While the database is away, messages wait here.
+ * writes large batches. While the database is away, messages wait here, with a copy in the spool.
  */
 export class IngestQueue {
   /** Since this process started. */
-  readonly totals: Record<Result | "undecodable", number> = {
+  readonly totals: Record<Result | "undecodable" | "recovered", number> = {
     stored: 0,
     duplicate: 0,
     undecodable: 0,
     rejected: 0,
+    recovered: 0,
+    spooled: 0,
     lost: 0,
   };
   readonly #write: (batch: Arrival[]) => Promise<Outcome[]>;
+  readonly #spool: Spool;
+  readonly #spooler: Spooler<Entry>;
   readonly #capacity: number;
+  readonly #onLoss: QueueOptions["onLoss"];
   readonly #panics: Entry[] = [];
   #routine: Entry[] = [];
   #inFlight: Entry[] = [];
@@ -41,36 +54,70 @@ export class IngestQueue {
   #full = false;
   #abandoned = false;
 
-  constructor(write: (batch: Arrival[]) => Promise<Outcome[]>, capacity = DEFAULT_CAPACITY) {
+  constructor(write: (batch: Arrival[]) => Promise<Outcome[]>, spool: Spool, options: QueueOptions = {}) {
     this.#write = write;
-    this.#capacity = capacity;
+    this.#spool = spool;
+    this.#spooler = new Spooler(spool, (entry) => this.#tell(entry, "spooled"));
+    this.#capacity = options.capacity ?? DEFAULT_CAPACITY;
+    this.#onLoss = options.onLoss;
   }
 
   get waiting(): number {
     return this.#panics.length + this.#routine.length;
   }
 
-  /** Returns at once; `done` is called after the commit. Panics have a lane and a capacity of their own. */
-  add(arrival: Arrival, done?: Entry["done"]): void {
-    const lane = isPanic(arrival) ? this.#panics : this.#routine;
-    if (lane.length < this.#capacity) lane.push({ arrival, done });
-    else {
-      if (!this.#full) log(`${this.#capacity} messages are waiting for the database: further ones are lost.`);
-      this.#full = true;
-      this.#lose([{ arrival, done }]);
+  get spoolBytes(): number {
+    return this.#spool.bytes();
+  }
+
+  /** Nothing is spooled, and the last write succeeded. */
+  get healthy(): boolean {
+    return !this.#spooler.behind && this.#spool.held === 0;
+  }
+
+  /** Comes first. Takes up what an earlier run left in the spool. */
+  async resume(): Promise<void> {
+    const { found, damaged } = await this.#spool.open();
+    this.totals.lost += damaged;
+    if (damaged > 0) log(`${damaged} messages in the spool were cut short or damaged, and are lost.`);
+    if (found.length === 0) return;
+    log(`${found.length} messages are in the spool: storing them, panics first.`);
+    for (const { arrival, segment } of found) {
+      (segment.lane === "panic" ? this.#panics : this.#routine).push({ arrival, segment, lane: segment.lane });
     }
     this.#writing ??= this.#writeAll();
   }
 
-  /** Waits for everything to be written. Past the limit it gives up, and throws if that loses anything. */
+  /** Returns at once; `done` is called once, when the message is durable or lost. Panics have a lane of their own. */
+  add(arrival: Arrival, done?: Entry["done"]): void {
+    const entry: Entry = { arrival, lane: isPanic(arrival) ? "panic" : "routine", done };
+    const lane = entry.lane === "panic" ? this.#panics : this.#routine;
+    if (this.#abandoned) return this.#lose(entry);
+    if (lane.length < this.#capacity) {
+      lane.push(entry);
+      // The network's storage still has what came from there.
+      if (!arrival.backfilled) this.#spooler.watch(entry);
+    } else {
+      if (!this.#full) log(`${this.#capacity} messages are waiting for the database: further ones are lost.`);
+      this.#full = true;
+      this.#lose(entry);
+    }
+    this.#writing ??= this.#writeAll();
+  }
+
+  /** Waits for everything to be written. Past the limit it spools the rest, and throws if any of it is lost. */
   async drain(limitMs: number): Promise<void> {
+    if (this.#abandoned) return;
     await within(limitMs, this.#writing);
-    const left = [...this.#inFlight, ...this.#panics.splice(0), ...this.#routine.splice(0)];
+    await within(LAST_FLUSH_MS, this.#spooler.flush());
     this.#abandoned = true;
-    if (left.length === 0) return;
-    this.#lose(left);
+    const left = [...this.#inFlight, ...this.#panics.splice(0), ...this.#routine.splice(0)];
+    if (this.#spool.held > 0) log(`${this.#spool.held} messages stay in the spool until the next start.`);
+    const lost = left.filter(({ segment, arrival }) => !segment && !arrival.backfilled);
+    if (lost.length === 0) return;
+    lost.forEach((entry) => this.#lose(entry));
     throw new OperatorError(
-      `Stopped with ${left.length} messages that the database did not take: see the lines above for any presses among them.`,
+      `Stopped with ${lost.length} messages that neither the database nor the spool took: see the lines above for any presses among them.`,
     );
   }
 
@@ -83,6 +130,7 @@ export class IngestQueue {
       this.#inFlight = batch;
       const unwritten = await this.#writeOrSplit(batch, failures === 0);
       this.#inFlight = [];
+      this.#spooler.behind = unwritten.length > 0;
       if (unwritten.length === 0) failures = 0;
       else {
         (urgent ? this.#panics : this.#routine).unshift(...unwritten);
@@ -123,34 +171,46 @@ export class IngestQueue {
     }
   }
 
-  async #reject({ arrival, done }: Entry, error: unknown): Promise<Entry[]> {
+  /** Stores the reason in the message's place. */
+  async #reject(entry: Entry, error: unknown): Promise<Entry[]> {
     log("Cannot store a message", error);
-    if ("rejection" in arrival) return this.#lose([{ arrival, done }]);
-    const { networkId, arrivedAt, uplink } = arrival;
+    if ("rejection" in entry.arrival) {
+      this.#lose(entry);
+      return [];
+    }
+    const { uplink, ...origin } = entry.arrival;
     const rejection: Rejection = {
       kind: "unstorable",
       deviceId: uplink.deviceId,
       reason: `The database refused it (${describeError(error)}).`,
       excerpt: excerptOf(uplink),
     };
-    return await this.#writeOrSplit([{ arrival: { networkId, arrivedAt, rejection }, done }], true);
+    entry.arrival = { ...origin, rejection };
+    return await this.#writeOrSplit([entry], true);
   }
 
-  #lose(entries: Entry[]): [] {
-    for (const { arrival } of entries) {
-      if (!isPanic(arrival)) continue;
-      const { deviceId, receivedAt } = arrival.uplink;
-      log(
-        `LOST A PRESS of ${deviceId} at ${receivedAt.toISOString()} (${excerptOf(arrival.uplink)}): nobody was told.`,
-      );
-    }
-    for (const entry of entries) this.#settle(entry, "lost");
-    return [];
+  #lose(entry: Entry): void {
+    const { arrival } = entry;
+    this.#settle(entry, "lost");
+    if (arrival.backfilled) return;
+    this.#onLoss?.(arrival);
+    if (!isPanic(arrival)) return;
+    const { deviceId, receivedAt } = arrival.uplink;
+    log(`LOST A PRESS of ${deviceId} at ${receivedAt.toISOString()} (${excerptOf(arrival.uplink)}): nobody was told.`);
   }
 
-  #settle({ done }: Entry, result: Result): void {
-    this.totals[result]++;
-    done?.(result);
+  #settle(entry: Entry, result: Result): void {
+    this.#spooler.forget(entry);
+    this.#tell(entry, result);
+  }
+
+  #tell(entry: Entry, result: Result): void {
+    const { backfilled } = entry.arrival;
+    // A backfill reads most uplinks several times, on purpose.
+    if (!backfilled || result === "stored") this.totals[result]++;
+    if (backfilled && result === "stored") this.totals.recovered++;
+    entry.done?.(result);
+    entry.done = undefined;
   }
 }
 

@@ -1,5 +1,6 @@
 /** A stand-in for The Things Stack's HTTP API, as strict as the real one about rights, field masks and error shapes. */
 import { APPLICATION_ID as APPLICATION } from "../../src/demo/radio.ts";
+import { createStorage } from "./storage-integration.ts";
 
 export const APPLICATION_RIGHTS = [
   "TRAFFIC_READ",
@@ -9,6 +10,7 @@ export const APPLICATION_RIGHTS = [
   "TRAFFIC_DOWN_WRITE",
 ]
   .map((right) => `RIGHT_APPLICATION_${right}`);
+export const PACKAGES_RIGHT = "RIGHT_APPLICATION_SETTINGS_PACKAGES";
 export const GATEWAY_RIGHTS = ["INFO", "SETTINGS_API_KEYS", "STATUS_READ", "LINK"].map((name) =>
   `RIGHT_GATEWAY_${name}`
 );
@@ -43,7 +45,7 @@ function fail(...args: Parameters<typeof stackError>): never {
 const valueAt = (object, path: string) => path.split(".").reduce((node, name) => node?.[name], object);
 
 /** Answers a call, such as "PUT /ns/applications/…", in the stand-in's place. `proceed` carries it out. */
-type Intercept = (call: string, proceed: () => Response) => Response | void | Promise<Response | void>;
+export type Intercept = (call: string, proceed: () => Response) => Response | void | Promise<Response | void>;
 
 /** `identity` is the Identity Server's address and `url` the cluster's. Each serves only its own routes. */
 export function startThingsStack(certificate?: { key: string; cert: string }) {
@@ -55,6 +57,8 @@ export function startThingsStack(certificate?: { key: string; cert: string }) {
   const connections = new Map<string, object>();
   /** What has been queued for devices, oldest first. */
   const downlinks: Record<string, unknown>[] = [];
+  const storage = createStorage();
+  /** But for those to the storage, which Fobwatch makes by itself and which have an `intercept` of their own. */
   const calls: string[] = [];
   const settings: { intercept?: Intercept } = {};
 
@@ -100,6 +104,14 @@ export function startThingsStack(certificate?: { key: string; cert: string }) {
     if ((match = on("POST", "/applications/*/devices"))) {
       needDevices(match[0], "WRITE");
       return createDevice(body.end_device);
+    }
+    if ((match = on(method, "/as/applications/*/packages/(storage/uplink_message|associations)(?:/(\\d+))?"))) {
+      const [application, part, port] = match;
+      if (storage.absent) throw Response.json({ code: 5, message: "Not Found" }, { status: 404 });
+      const isRead = part !== "associations";
+      need("application", application, `RIGHT_APPLICATION_${isRead ? "TRAFFIC_READ" : "SETTINGS_PACKAGES"}`);
+      if (isRead) return storage.read(searchParams);
+      return method === "PUT" ? storage.associate(Number(port), body.default.package_name) : storage.listAssociations();
     }
     if ((match = on("POST", "/as/applications/*/devices/*/down/push"))) {
       const [application, deviceId] = match;
@@ -185,7 +197,8 @@ export function startThingsStack(certificate?: { key: string; cert: string }) {
       const url = new URL(request.url);
       const body = await request.json().catch(() => undefined);
       const call = `${request.method} ${url.pathname.replace("/api/v3", "")}`;
-      calls.push(call);
+      const isStorage = call.includes("/packages/");
+      if (!isStorage) calls.push(call);
       function proceed() {
         try {
           if (/ \/(ns|as|js|gs)\//.test(call) !== isCluster) return new Response("404 page not found", { status: 404 });
@@ -193,13 +206,14 @@ export function startThingsStack(certificate?: { key: string; cert: string }) {
           if (!token.startsWith("NNSXS.")) fail(400, "token", "invalid token");
           const key = keys.get(token) ??
             fail(401, "api_key_not_found", "API key not found");
-          return Response.json(route(request.method, url, key, body));
+          const answer = route(request.method, url, key, body);
+          return answer instanceof Response ? answer : Response.json(answer);
         } catch (thrown) {
           if (thrown instanceof Response) return thrown;
           throw thrown;
         }
       }
-      return await settings.intercept?.(call, proceed) ?? proceed();
+      return await (isStorage ? storage : settings).intercept?.(call, proceed) ?? proceed();
     });
   }
 
@@ -221,6 +235,7 @@ export function startThingsStack(certificate?: { key: string; cert: string }) {
     gateways,
     connections,
     downlinks,
+    storage,
     calls,
     /** The servers that know a device. */
     holders: (id: string) => Object.keys(devices).filter((server) => devices[server].has(id)),

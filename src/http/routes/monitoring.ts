@@ -32,14 +32,17 @@ export function monitoringRoutes(services: Services): Router {
   return routes;
 }
 
-function metrics({ totals, waiting }: IngestQueue): string {
+function metrics({ totals, waiting, spoolBytes }: IngestQueue): string {
   const rows: [name: string, value: number, help: string][] = [
     ["uplinks_stored_total", totals.stored, "Uplinks stored, undecodable ones included."],
     ["uplinks_duplicate_total", totals.duplicate, "Uplinks that were stored already."],
     ["uplinks_undecodable_total", totals.undecodable, "Uplinks that the tracker's codec could not read."],
+    ["uplinks_recovered_total", totals.recovered, "Uplinks that only a network's storage had."],
     ["messages_rejected_total", totals.rejected, "Messages refused as malformed, oversized or unstorable."],
-    ["messages_lost_total", totals.lost, "Messages dropped because the database did not take them in time."],
+    ["messages_lost_total", totals.lost, "Messages dropped for lack of room, or damaged in the spool."],
+    ["messages_spooled_total", totals.spooled, "Messages written to the spool because the database did not take them."],
     ["messages_waiting", waiting, "Messages waiting for the database."],
+    ["spool_bytes", spoolBytes, "The size of the spool on disk."],
   ];
   return rows.map(([short, value, help]) => {
     const name = `fobwatch_${short}`;

@@ -1,11 +1,14 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { Refusal } from "../../errors.ts";
-import { acceptKey, checkKey, readSaved } from "../../networks/access.ts";
+import { acceptKey, checkKey, openNetwork, readSaved } from "../../networks/access.ts";
+import { requestBackfill } from "../../networks/backfill-turns.ts";
+import { listGaps } from "../../networks/gaps.ts";
 import { createNetwork, deleteNetwork, findNetwork, listNetworks, updateNetwork } from "../../networks/networks.ts";
 import { listProblems } from "../../networks/traffic.ts";
+import { MANAGE_PACKAGES, switchStorageOn } from "../../networks/ttn/storage.ts";
 import { body, json, Line, pageOf, pageQuery, type Router, router, SERIAL, UUID, UuidParam } from "../openapi.ts";
 import { found } from "../problem.ts";
-import { Codec, Network, NetworkProblem } from "../resources.ts";
+import { Codec, Network, NetworkGap, NetworkProblem } from "../resources.ts";
 import type { Services } from "../services.ts";
 
 /** A login inside a URL would be stored, and shown, unencrypted. */
@@ -147,6 +150,38 @@ export function networkRoutes({ sql, vault }: Services): Router {
       const { fleetId } = c.var.caller;
       const { id } = found(await findNetwork(sql, fleetId, c.req.valid("param").id), "network");
       return c.json(await listProblems(sql, fleetId, id, c.req.valid("query")));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/networks/{id}/gaps",
+      summary: "List the latest 1,000 times in which uplinks may have been missed, and whether each was filled",
+      request: { params: UuidParam, query: pageQuery(SERIAL) },
+      responses: { 200: json("One page, newest first", pageOf(NetworkGap)) },
+    }),
+    async (c) => {
+      const { fleetId } = c.var.caller;
+      const { id } = found(await findNetwork(sql, fleetId, c.req.valid("param").id), "network");
+      return c.json(await listGaps(sql, fleetId, id, c.req.valid("query")));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/networks/{id}/storage",
+      summary: "Switch on the application's Storage Integration, from which gaps are filled",
+      request: { params: UuidParam },
+      responses: { 204: { description: "It is on. The network's `storage` follows within seconds" } },
+    }),
+    async (c) => {
+      const { fleetId } = c.var.caller;
+      const { id } = found(await findNetwork(sql, fleetId, c.req.valid("param").id), "network");
+      await switchStorageOn(await openNetwork(sql, vault, fleetId, id, [MANAGE_PACKAGES]));
+      await requestBackfill(sql, id);
+      return c.body(null, 204);
     },
   );
 

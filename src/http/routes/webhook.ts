@@ -1,15 +1,28 @@
 import { Buffer } from "node:buffer";
 import { createRoute } from "@hono/zod-openapi";
-import { isWebhookSecret } from "../../networks/networks.ts";
 import { parseTtnMessage } from "../../networks/ttn/message.ts";
 import { MAX_MESSAGE_BYTES } from "../../networks/uplink.ts";
 import type { Result } from "../../tracking/queue.ts";
+import { within } from "../../within.ts";
 import { bearerToken } from "../auth.ts";
 import { type Router, router, UuidParam } from "../openapi.ts";
-import { refuse } from "../problem.ts";
+import { problem, refuse } from "../problem.ts";
 import type { Services } from "../services.ts";
 
-export function webhookRoutes({ sql, queue }: Services): Router {
+type Parts = Pick<Services, "feeds" | "queue">;
+
+/** The Things Stack stops listening after 5 s. */
+const ANSWER_MS = 4500;
+
+/** All that can be served before there is a database. */
+export function webhookOnlyApp(parts: Parts): Router {
+  const app = router();
+  app.route("/api/v1", webhookRoutes(parts));
+  app.notFound(() => problem(503, "Fobwatch is starting, or waiting for its database.", {}, { "retry-after": "1" }));
+  return app;
+}
+
+export function webhookRoutes({ feeds, queue }: Parts): Router {
   const routes = router();
 
   routes.openapi(
@@ -21,20 +34,25 @@ export function webhookRoutes({ sql, queue }: Services): Router {
       request: { params: UuidParam },
       // Described but not validated here: a message that is refused must be counted too.
       requestBody: { required: true, content: { "application/json": { schema: { type: "object" } } } },
-      responses: { 204: { description: "Stored, known already, or of a kind that is not needed" } },
+      responses: { 204: { description: "Stored or spooled, known already, or of a kind that is not needed" } },
     }),
     async (c) => {
       const networkId = c.req.valid("param").id;
-      if (!(await isWebhookSecret(sql, networkId, bearerToken(c) ?? ""))) {
+      const deadlineMs = performance.now() + ANSWER_MS;
+      const admitted = await feeds.isWebhookSecret(networkId, bearerToken(c) ?? "");
+      if (admitted === undefined) refuse(503, "The secret cannot be checked until the database answers.");
+      if (!admitted) {
         refuse(401, "Send this network's webhook secret as a bearer token.", {}, { "www-authenticate": "Bearer" });
       }
       const arrivedAt = new Date();
       const message = parseTtnMessage(await readJustPast(MAX_MESSAGE_BYTES, c.req.raw), arrivedAt);
       if (!message) return c.body(null, 204);
 
-      const result = await new Promise<Result>((done) => queue.add({ networkId, arrivedAt, ...message }, done));
+      let result: Result | undefined;
+      const settled = new Promise<Result>((done) => queue.add({ networkId, arrivedAt, ...message }, done));
+      await within(deadlineMs - performance.now(), settled.then((given) => result = given));
       if ("rejection" in message) refuse(message.rejection.kind === "oversized" ? 413 : 400, message.rejection.reason);
-      if (result === "lost" || result === "rejected") refuse(503, "The message could not be stored.");
+      if (!result || result === "lost" || result === "rejected") refuse(503, "The message could not be stored.");
       return c.body(null, 204);
     },
   );

@@ -30,6 +30,10 @@ export class StackError extends Refusal {
   /** The error's own name, such as `id_taken`. */
   readonly reason?: string;
   readonly attributes: Record<string, unknown>;
+  /** Of whatever answered, even if that was not The Things Stack. */
+  httpStatus = 0;
+  /** How long a rate limit asks us to stay away. */
+  retryAfterMs = 0;
 
   constructor(message: string, status = 0, body?: z.infer<typeof ErrorBody>) {
     super(status === 409 ? "conflict" : status >= 400 && status < 429 ? "invalid" : "upstream", message);
@@ -44,26 +48,64 @@ const CLUSTER_PATH = /^\/(ns|as|js|gs)\//;
 const TIMEOUT_MS = 10_000;
 const ATTEMPTS = 4;
 const LONGEST_WAIT_S = 10;
+const LONGEST_ABSENCE_MS = 15 * 60_000;
 
-/** Makes one call, waiting out a rate limit or a brief outage. Answers can echo keys, so none is ever logged. */
+type Method = "GET" | "POST" | "PUT" | "DELETE";
+
+interface RequestOptions {
+  body?: object;
+  signal?: AbortSignal;
+  timeoutMs?: number;
+}
+
+interface Reply {
+  status: number;
+  headers: Headers;
+  text: string;
+}
+
+/** Makes one call whose answer is a JSON object. Answers can echo keys, so none is ever logged. */
 export async function callStack<Answer = unknown>(
   stack: Stack,
-  method: "GET" | "POST" | "PUT" | "DELETE",
+  method: Method,
   path: string,
   { body, answer }: { body?: object; answer?: z.ZodType<Answer> } = {},
 ): Promise<Answer> {
-  const url = new URL(`${baseOf(stack, path).replace(/(\/api\/v3)?\/*$/, "")}/api/v3${path}`);
+  const json = parseJson((await requestStack(stack, method, path, { body })).text);
+  const parsed = (answer ?? z.object({})).safeParse(json);
+  if (parsed.success) return parsed.data as Answer;
+  throw explain(urlOf(stack, path), 200, json, 0);
+}
+
+/** Gets an answer of status 200, waiting out a rate limit or a brief outage. */
+export async function requestStack(
+  stack: Stack,
+  method: Method,
+  path: string,
+  options: RequestOptions,
+): Promise<Reply> {
+  const url = urlOf(stack, path);
   for (let attempt = 1;; attempt++) {
-    const { status, headers, json } = await send(stack, method, url, body);
-    if (status === 200) {
-      const parsed = (answer ?? z.object({})).safeParse(json);
-      if (parsed.success) return parsed.data as Answer;
-    }
+    const reply = await send(stack, method, url, options);
+    const { status, headers, text } = reply;
+    if (status === 200) return reply;
     // The header is rounded down. A POST that met an outage may have been carried out, so it is not repeated.
     const waitS = status === 429 ? (Number(headers.get("x-rate-limit-retry")) || 0) + 1 : attempt / 4;
     const passing = status === 429 || (status >= 502 && method !== "POST");
-    if (!passing || attempt === ATTEMPTS || waitS > LONGEST_WAIT_S) throw explain(url, status, json, waitS);
-    await sleep(waitS * 1000);
+    if (!passing || attempt === ATTEMPTS || waitS > LONGEST_WAIT_S) {
+      const retryAfterMs = status === 429 ? Math.min(waitS * 1000, LONGEST_ABSENCE_MS) : 0;
+      throw Object.assign(explain(url, status, parseJson(text), waitS), { httpStatus: status, retryAfterMs });
+    }
+    await sleep(waitS * 1000, undefined, { signal: options.signal });
+  }
+}
+
+/** Undefined for text that is not JSON. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
   }
 }
 
@@ -78,16 +120,17 @@ export function clusterHost({ apiUrl }: Pick<Stack, "apiUrl">): string {
   return new URL(apiUrl).hostname;
 }
 
-function baseOf({ apiUrl, identityUrl }: Stack, path: string): string {
-  return CLUSTER_PATH.test(path) ? apiUrl : identityUrl ?? apiUrl;
+function urlOf({ apiUrl, identityUrl }: Stack, path: string): URL {
+  const base = CLUSTER_PATH.test(path) ? apiUrl : identityUrl ?? apiUrl;
+  return new URL(`${base.replace(/(\/api\/v3)?\/*$/, "")}/api/v3${path}`);
 }
 
 async function send(
   { apiKey, caCertificate }: Stack,
   method: string,
   url: URL,
-  body?: object,
-): Promise<{ status: number; headers: Headers; json: unknown }> {
+  { body, signal, timeoutMs = TIMEOUT_MS }: RequestOptions,
+): Promise<Reply> {
   // `fetch` would quote a bad header, and so the key, in its error.
   if (!/^[!-~]+$/.test(apiKey)) throw new StackError("The API key has a space or an accent in it: copy it again.", 401);
   try {
@@ -97,10 +140,10 @@ async function send(
       headers: { "authorization": `Bearer ${apiKey}`, "content-type": "application/json" },
       body: body && JSON.stringify(body),
       redirect: "manual",
-      signal: AbortSignal.timeout(TIMEOUT_MS),
+      signal: AbortSignal.any([AbortSignal.timeout(timeoutMs), ...signal ? [signal] : []]),
       ...{ client },
     });
-    return { status: response.status, headers: response.headers, json: await response.json().catch(() => undefined) };
+    return { status: response.status, headers: response.headers, text: await response.text() };
   } catch (error) {
     const cause = describeError(error).replace(/^error sending request .*?\): /, "");
     throw new StackError(`Cannot reach ${url.host} (${cause}): check the network's API address, and try again.`);

@@ -1,0 +1,32 @@
+/** Writes that have reached the disk when they return, to files that only their owner can read. */
+import { open, rename } from "node:fs/promises";
+import { dirname } from "node:path";
+
+/** A new file also needs `syncFolder`. */
+export function appendDurably(path: string, text: string): Promise<void> {
+  return write(path, "a", text);
+}
+
+/** A crash leaves the old content or the new, never a mix. */
+export async function replaceDurably(path: string, text: string): Promise<void> {
+  await write(`${path}.new`, "w", text);
+  await rename(`${path}.new`, path);
+  await syncFolder(dirname(path));
+}
+
+export async function syncFolder(path: string): Promise<void> {
+  // Windows cannot open a folder.
+  if (Deno.build.os === "windows") return;
+  using folder = await Deno.open(path);
+  await folder.sync();
+}
+
+async function write(path: string, flags: "a" | "w", text: string): Promise<void> {
+  const file = await open(path, flags, 0o600);
+  try {
+    await file.writeFile(text);
+    await file.datasync();
+  } finally {
+    await file.close();
+  }
+}

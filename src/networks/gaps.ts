@@ -1,0 +1,158 @@
+/** The times in which a network's uplinks may have been missed. */
+import { announce } from "../db/changes.ts";
+import type { Queryable, Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { rowsOf } from "../db/rows.ts";
+import { judgeGap, type StorageRecord, type Verdict } from "./storage-record.ts";
+
+export interface Gap extends Verdict {
+  id: string;
+  cause: "server-down" | "disconnected" | "dropped";
+  startedAt: Date;
+  /** Null while it lasts. */
+  endedAt: Date | null;
+  /** Uplinks that the storage gave back. */
+  recovered: number;
+}
+
+export interface Span {
+  from: Date;
+  to: Date;
+}
+
+const GAPS_KEPT = 1000;
+/** A dead link is noticed late, so an uplink this close to a gap belongs to it. */
+const MARGIN_MS = 60_000;
+
+/**
+ * Notes that a node listened throughout a span. The time since any node last did is a gap; and a gap inside the span,
+ * which another node reported, was none.
+ */
+export function recordListening(sql: Sql, networkId: string, { from, to }: Span, nodeStartedAt: Date): Promise<void> {
+  return changeGaps(sql, networkId, async (tx, listenedUntil) => {
+    const opened = listenedUntil !== null && listenedUntil < from &&
+      await openGap(tx, networkId, listenedUntil, nodeStartedAt);
+    const closed = await tx`
+      update network_gaps set ended_at = greatest(started_at, ${from})
+      where network_id = ${networkId} and ended_at is null and started_at < ${to}`;
+    const disproved = await tx`
+      delete from network_gaps
+      where network_id = ${networkId} and cause <> 'dropped' and recovered = 0
+        and started_at >= ${from} and ended_at <= ${to}`;
+    await tx`
+      update network_recovery set listened_until = greatest(listened_until, ${to}) where network_id = ${networkId}`;
+    return opened || closed.count + disproved.count > 0;
+  });
+}
+
+/** Notes that a node is not listening. That opens a gap, unless another node has listened since. */
+export function recordDeafness(sql: Sql, networkId: string, since: Date, nodeStartedAt: Date): Promise<void> {
+  return changeGaps(sql, networkId, async (tx, listenedUntil) => {
+    return listenedUntil !== null && listenedUntil <= since &&
+      await openGap(tx, networkId, listenedUntil, nodeStartedAt);
+  });
+}
+
+/** Notes that messages which arrived in a span were thrown away. */
+export function recordDropped(sql: Sql, networkId: string, span: Span): Promise<void> {
+  return changeGaps(sql, networkId, async (tx) => {
+    await addDropped(tx, networkId, span, 0);
+    return true;
+  });
+}
+
+/** Credits uplinks that only the storage had to their gaps. Those outside every gap were dropped on the way to us. */
+export async function recordRecovered(sql: Sql, networkId: string, times: Date[]): Promise<void> {
+  if (times.length === 0) return;
+  await changeGaps(sql, networkId, async (tx) => {
+    const strays = await tx<{ at: Date }[]>`
+      with matches as (
+        select r.at, (
+          select id from network_gaps g, lateral (select greatest(started_at - r.at, r.at - coalesce(ended_at, r.at))) d(away)
+          where network_id = ${networkId} and away <= ${MARGIN_MS} * interval '1 ms' order by away limit 1
+        ) as id
+        from ${rowsOf(tx, "r", times.map((at) => ({ at })), { at: "timestamptz" })}
+      ), credited as (
+        update network_gaps g set recovered = recovered + m.count
+        from (select id, count(*) from matches group by id) m where g.network_id = ${networkId} and g.id = m.id
+      )
+      select at from matches where id is null order by at`;
+    if (strays.length > 0) {
+      await addDropped(tx, networkId, { from: strays[0].at, to: strays.at(-1)!.at }, strays.length);
+    }
+    return false;
+  });
+}
+
+/** Brings the verdict on every gap that is not filled up to date. */
+export async function judgeGaps(tx: Queryable, networkId: string, record: StorageRecord): Promise<void> {
+  const gaps = await tx<Gap[]>`
+    select id, started_at, ended_at from network_gaps where network_id = ${networkId} and state <> 'filled'`;
+  const rows = gaps.map((gap) => ({ id: gap.id, ...judgeGap(gap, record) }));
+  await tx`
+    update network_gaps g set state = v.state, reason = v.reason
+    from ${rowsOf(tx, "v", rows, { id: "bigint", state: "text", reason: "text" })}
+    where g.network_id = ${networkId} and g.id = v.id and (g.state, g.reason) is distinct from (v.state, v.reason)`;
+}
+
+/** Newest first. */
+export async function listGaps(
+  sql: Sql,
+  fleetId: string,
+  networkId: string,
+  { limit, cursor = null }: PageQuery,
+): Promise<Page<Gap>> {
+  const rows = await sql<(Gap & { cursor: string })[]>`
+    select g.id, g.cause, g.started_at, g.ended_at, g.state, g.reason, g.recovered, g.id as cursor
+    from network_gaps g join networks n on n.id = g.network_id
+    where n.fleet_id = ${fleetId} and n.id = ${networkId} and (${cursor}::bigint is null or g.id < ${cursor})
+    order by g.id desc limit ${limit + 1}`;
+  return toPage(rows, limit);
+}
+
+/** One node at a time. When `change` returns true, the storage is read at once. */
+async function changeGaps(
+  sql: Sql,
+  networkId: string,
+  change: (tx: Queryable, listenedUntil: Date | null) => Promise<boolean>,
+): Promise<void> {
+  await sql.begin(async (tx) => {
+    const [network] = await tx<{ fleetId: string; listenedUntil: Date | null }[]>`
+      select n.fleet_id, r.listened_until from networks n join network_recovery r on r.network_id = n.id
+      where n.id = ${networkId} for key share of n for update of r`;
+    if (!network || !(await change(tx, network.listenedUntil))) return;
+    await tx`update network_recovery set due_at = now() where network_id = ${networkId}`;
+    await announce(tx, { topic: "networks", fleetId: network.fleetId });
+  });
+}
+
+async function openGap(tx: Queryable, networkId: string, startedAt: Date, nodeStartedAt: Date): Promise<boolean> {
+  const cause = startedAt < nodeStartedAt ? "server-down" : "disconnected";
+  const { count } = await tx`
+    insert into network_gaps (network_id, cause, started_at) values (${networkId}, ${cause}, ${startedAt})
+    on conflict do nothing`;
+  if (count > 0) await forgetOldGaps(tx, networkId);
+  return count > 0;
+}
+
+/** Losses that follow each other closely are one gap. */
+async function addDropped(tx: Queryable, networkId: string, { from, to }: Span, recovered: number): Promise<void> {
+  const { count } = await tx`
+    update network_gaps set ended_at = greatest(ended_at, ${to}), recovered = recovered + ${recovered}, state = 'filling'
+    where network_id = ${networkId} and id = (
+      select max(id) from network_gaps where network_id = ${networkId} and cause = 'dropped'
+        and ${from} between started_at and ended_at + ${2 * MARGIN_MS} * interval '1 ms'
+    )`;
+  if (count > 0) return;
+  await tx`
+    insert into network_gaps (network_id, cause, started_at, ended_at, recovered)
+    values (${networkId}, 'dropped', ${from}, ${to}, ${recovered})`;
+  await forgetOldGaps(tx, networkId);
+}
+
+async function forgetOldGaps(tx: Queryable, networkId: string): Promise<void> {
+  await tx`
+    delete from network_gaps where network_id = ${networkId} and id <= (
+      select id from network_gaps where network_id = ${networkId} order by id desc offset ${GAPS_KEPT} limit 1
+    )`;
+}

@@ -1,0 +1,61 @@
+import { join } from "node:path";
+import type { Vault } from "../accounts/vault.ts";
+import type { Changes } from "../db/changes.ts";
+import type { Sql } from "../db/connection.ts";
+import { startBackfill } from "../networks/backfill.ts";
+import { Feeds } from "../networks/feeds.ts";
+import { Roster } from "../networks/roster.ts";
+import type { Outcome } from "../networks/traffic.ts";
+import type { Arrival } from "../networks/uplink.ts";
+import { IngestQueue, type Result } from "./queue.ts";
+import { Spool } from "./spool.ts";
+
+type Write = (batch: Arrival[]) => Promise<Outcome[]>;
+
+export interface Intake extends AsyncDisposable {
+  queue: IngestQueue;
+  feeds: Feeds;
+  /** Starts storing and backfilling. Disposing of the result closes the ways in, and then drains the queue. */
+  attach(sql: Sql, changes: Changes, write: Write): Promise<AsyncDisposable>;
+}
+
+/** On stopping: how long waiting uplinks get to be stored, before they are left in the spool. */
+const DRAIN_MS = 15_000;
+
+/** Opens the ways in before there is a database. Until `attach`, what arrives goes to the spool. */
+export async function openIntake(dataDir: string, vault: Vault): Promise<Intake> {
+  const folder = join(dataDir, "spool");
+  const database = Promise.withResolvers<Write>();
+  const queue: IngestQueue = new IngestQueue(async (batch) => (await database.promise)(batch), new Spool(folder), {
+    onLoss: (arrival) => feeds.noteDropped(arrival),
+  });
+  const roster = new Roster(join(folder, "networks.json"));
+  const feeds = new Feeds({ vault, roster, deliver: (arrival) => queue.add(arrival) });
+  await queue.resume();
+  await feeds.resume();
+
+  async function store(arrival: Arrival): Promise<boolean> {
+    const result = await new Promise<Result>((done) => queue.add(arrival, done));
+    if (result === "lost") throw new Error("the queue is full");
+    return result === "stored";
+  }
+
+  async function close(drainMs: number): Promise<void> {
+    await feeds[Symbol.asyncDispose]();
+    await queue.drain(drainMs);
+  }
+
+  return {
+    queue,
+    feeds,
+    async attach(sql, changes, write) {
+      database.resolve(write);
+      await feeds.follow(sql, changes);
+      const parts = new AsyncDisposableStack();
+      parts.defer(() => close(DRAIN_MS));
+      parts.use(startBackfill({ sql, vault, store }, changes));
+      return parts;
+    },
+    [Symbol.asyncDispose]: () => close(0),
+  };
+}

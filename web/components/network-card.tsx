@@ -7,6 +7,7 @@ import { isDeaf } from "../rights.ts";
 import { Copyable, IconButton } from "./buttons.tsx";
 import { RemoveButton } from "./dialog.tsx";
 import { KeyCheck } from "./key-check.tsx";
+import { Gaps, StorageNote } from "./network-gaps.tsx";
 import { Age, Fact, Pill, type Tone } from "./readouts.tsx";
 import { Loaded } from "./states.tsx";
 
@@ -59,6 +60,7 @@ export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps
         </p>
       )}
       <KeyCheck network={network} />
+      <StorageNote network={network} />
       {status === "connected" && !lastMessageAt && !isDeaf(network) && (
         <p class="note">
           <Info />
@@ -73,6 +75,7 @@ export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps
         <Fact label="Undecodable">{counts.undecodable.toLocaleString()}</Fact>
         <Fact label="Refused">{counts.rejected.toLocaleString()}</Fact>
       </dl>
+      <Gaps network={network} />
       {problems > 0 && (
         <details onToggle={(event) => setShowProblems(event.currentTarget.open)}>
           <summary>Messages with problems</summary>

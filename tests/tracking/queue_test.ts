@@ -1,63 +1,87 @@
 import assert from "node:assert/strict";
-import { parseTtnMessage } from "../../src/networks/ttn/message.ts";
+import { readdirSync } from "node:fs";
 import { IngestQueue } from "../../src/tracking/queue.ts";
+import { Spool } from "../../src/tracking/spool.ts";
+import { arrival } from "../support/arrivals.ts";
 import { eventually } from "../support/eventually.ts";
-import { uplink } from "../support/uplinks.ts";
-
-function arrival(deviceId: string, panic = false) {
-  const arrivedAt = new Date();
-  return {
-    networkId: "n",
-    arrivedAt,
-    ...parseTtnMessage(new TextEncoder().encode(uplink({ deviceId, panic })), arrivedAt),
-  };
-}
-
-/** A queue that is busy with its first write until `release` is called. */
-async function busyQueue(capacity?: number) {
-  const batches: string[][] = [];
-  const { promise, resolve: release } = Promise.withResolvers<void>();
-  const queue = new IngestQueue(async (batch) => {
-    batches.push(batch.map(({ uplink }) => uplink.deviceId));
-    await promise;
-    return batch.map(() => ({ result: "stored" }));
-  }, capacity);
-  queue.add(arrival("first"));
-  await eventually(() => batches[0]);
-  return { queue, batches, release };
-}
-
-Deno.test("what arrives during a write is the next batch, with a panic and its device's uplinks in front", async () => {
-  const { queue, batches, release } = await busyQueue();
-  for (const deviceId of ["a", "fob", "b"]) queue.add(arrival(deviceId));
-  queue.add(arrival("fob", true));
-  release();
-  await queue.drain(60_000);
-  assert.deepEqual(batches, [["first"], ["fob", "fob"], ["a", "b"]]);
-});
-
-Deno.test("a full queue counts what it loses, and still takes a panic", async () => {
-  const { queue, batches, release } = await busyQueue(2);
-  const results: string[] = [];
-  for (const deviceId of ["a", "b", "c"]) {
-    queue.add(arrival(deviceId), (result) => results.push(`${deviceId} ${result}`));
-  }
-  queue.add(arrival("fob", true));
-  release();
-  await queue.drain(60_000);
-  assert.deepEqual(batches.flat(), ["first", "fob", "a", "b"]);
-  assert.deepEqual([results, queue.totals.lost], [["c lost", "a stored", "b stored"], 1]);
-});
+import { temporaryFolder } from "../support/postgres.ts";
 
 const DATABASES = {
   "stays away": () => Promise.reject(new Error("refused")),
   "never answers": () => new Promise(() => {}),
 };
-for (const [name, write] of Object.entries(DATABASES)) {
-  Deno.test(`draining gives up on a database that ${name}, and reports the loss`, async () => {
-    const queue = new IngestQueue(write);
-    queue.add(arrival("a"));
+
+/** Each write waits for `gate`, and is in `batches` from its start. */
+async function openQueue(folder: string, gate = () => Promise.resolve(), { roomBytes, ...options } = {}) {
+  const batches: string[][] = [];
+  const write = async (batch) => {
+    batches.push(batch.map(({ uplink }) => uplink.deviceId));
+    await gate();
+    return batch.map(() => ({ result: "stored" }));
+  };
+  const queue = new IngestQueue(write, new Spool(folder, roomBytes), options);
+  await queue.resume();
+  const add = (...args) => new Promise((done) => queue.add(arrival(...args), done));
+  return { queue, batches, add };
+}
+
+/** A queue that is busy with its first write until `release` is called. */
+async function busyQueue(folder: string, options = {}) {
+  const { promise, resolve: release } = Promise.withResolvers<void>();
+  const opened = await openQueue(folder, () => promise, options);
+  opened.add("first");
+  await eventually(() => opened.batches[0]);
+  return { ...opened, release };
+}
+
+Deno.test("what arrives during a write is the next batch, with a panic and its device's uplinks in front", async () => {
+  await using folder = await temporaryFolder();
+  const { queue, batches, add, release } = await busyQueue(folder.path);
+  for (const deviceId of ["a", "fob", "b"]) add(deviceId);
+  add("fob", true);
+  release();
+  await queue.drain(60_000);
+  assert.deepEqual(batches, [["first"], ["fob", "fob"], ["a", "b"]]);
+});
+
+Deno.test("a full queue counts and reports what it loses, and still takes a panic", async () => {
+  await using folder = await temporaryFolder();
+  const lost: string[] = [];
+  const onLoss = ({ uplink }) => lost.push(uplink.deviceId);
+  const { queue, batches, add, release } = await busyQueue(folder.path, { capacity: 2, onLoss });
+  const results = Promise.all([add("a"), add("b"), add("c"), add("fob", true)]);
+  release();
+  assert.deepEqual(await results, ["stored", "stored", "lost", "stored"]);
+  assert.deepEqual([batches.flat(), lost, queue.totals.lost], [["first", "fob", "a", "b"], ["c"], 1]);
+});
+
+Deno.test("nothing is written to disk while the database keeps up", async () => {
+  await using folder = await temporaryFolder();
+  const { queue, add } = await openQueue(folder.path);
+  assert.deepEqual([await add("a"), await add("fob", true)], ["stored", "stored"]);
+  assert.deepEqual([queue.totals.spooled, queue.healthy, readdirSync(folder.path)], [0, true, []]);
+});
+
+for (const [name, gate] of Object.entries(DATABASES)) {
+  Deno.test(`what waits for a database that ${name} is spooled, and the next start stores it, panics first`, async () => {
+    await using folder = await temporaryFolder();
+    const first = await openQueue(folder.path, gate);
+    const results = [await first.add("a"), await first.add("fob"), await first.add("b"), await first.add("fob", true)];
+    assert.deepEqual([results, first.queue.healthy], [Array(4).fill("spooled"), false]);
+    await first.queue.drain(0);
+
+    const { queue, batches } = await openQueue(folder.path);
+    assert.equal(queue.healthy, false);
+    await eventually(() => queue.healthy);
+    assert.deepEqual(batches, [["fob", "fob"], ["a", "b"]]);
+    assert.deepEqual([first.queue.totals.lost, readdirSync(folder.path)], [0, []]);
+  });
+
+  Deno.test(`a full spool and a database that ${name} lose routine messages loudly, and keep the panic`, async () => {
+    await using folder = await temporaryFolder();
+    const { queue, add } = await openQueue(folder.path, gate, { roomBytes: { routine: 0, panic: 10_000 } });
+    const results = Promise.all([add("a"), add("fob", true)]);
     await assert.rejects(queue.drain(10), /Stopped with 1 messages/);
-    assert.deepEqual([queue.totals.lost, queue.waiting], [1, 0]);
+    assert.deepEqual([await results, queue.totals.lost, queue.waiting], [["lost", "spooled"], 1, 0]);
   });
 }

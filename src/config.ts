@@ -18,7 +18,9 @@ export interface Config {
   secretKey?: string;
   admin?: { email: string; password: string };
   smtp?: { url: string; from: string };
-  twilio?: { accountSid: string; authToken: string; from: string; apiUrl: string };
+  twilio?: { accountSid: string; authToken: string; from: string; voiceFrom?: string; apiUrl: string };
+  smsGatewayUrl?: string;
+  heartbeatUrl?: string;
   tiles: { url: string; attribution: string } | null;
   /** For commands that call a running server. */
   apiToken?: string;
@@ -56,7 +58,11 @@ const Settings = z.object({
   TWILIO_ACCOUNT_SID: z.string().regex(/^[\w-]+$/).optional().describe("the Account SID in Twilio's console"),
   TWILIO_AUTH_TOKEN: z.string().regex(/^[!-~]+$/).optional().describe("the Auth Token in Twilio's console"),
   TWILIO_FROM: z.string().optional().describe("your Twilio number, such as +15005550006"),
+  TWILIO_VOICE_FROM: z.string().regex(/^\+\d{7,15}$/).optional().describe("a Twilio number, such as +15005550006"),
   TWILIO_API_URL: WebUrl.default("https://api.twilio.com").describe("an http:// or https:// address"),
+  SMS_GATEWAY_URL: withScheme(/^https?:\/\/([^%@/]|%[0-7][0-9a-f])+@/i).optional()
+    .describe("the app's address with its login, such as http://sms:password@192.168.1.20:8080"),
+  HEARTBEAT_URL: withScheme(/^https?:\/\//).optional().describe("the http:// or https:// address of your monitor"),
   TILE_URL: z.string().regex(/^none$|^https?:\/\/(\{s\}\.)?[\w.-]+(:\d+)?\/(?=.*\{z\})(?=.*\{x\})(?=.*\{-?y\})/)
     .optional().describe("none, or an address with {z}, {x} and {y} in it"),
   TILE_ATTRIBUTION: z.string().optional(),
@@ -98,7 +104,16 @@ export function parseConfig(env: Environment): Config {
     secretKey: settings.SECRET_KEY,
     admin: admin && { email: admin[0], password: admin[1] },
     smtp: smtp && { url: smtp[0], from: smtp[1] },
-    twilio: twilio && { accountSid: twilio[0], authToken: twilio[1], from: twilio[2], apiUrl: settings.TWILIO_API_URL },
+    twilio: twilio &&
+      {
+        accountSid: twilio[0],
+        authToken: twilio[1],
+        from: twilio[2],
+        voiceFrom: settings.TWILIO_VOICE_FROM,
+        apiUrl: settings.TWILIO_API_URL,
+      },
+    smsGatewayUrl: settings.SMS_GATEWAY_URL,
+    heartbeatUrl: settings.HEARTBEAT_URL,
     tiles: tiles(settings),
     apiToken: settings.API_TOKEN,
     mpyCrossUrl: settings.MPY_CROSS_URL === "none" ? null : settings.MPY_CROSS_URL,

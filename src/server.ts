@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { createFirstAdmin, createSetupToken, hasUsers } from "./accounts/users.ts";
 import { createVault } from "./accounts/vault.ts";
-import { startDispatcher } from "./alerts/dispatcher.ts";
-import type { Channels } from "./channels/channel.ts";
-import { smtpEmail } from "./channels/smtp.ts";
-import { twilioSms } from "./channels/twilio.ts";
+import { startAlerting } from "./alerting.ts";
+import { openChannels } from "./channels/channels.ts";
+import { takesReplies } from "./channels/twilio.ts";
+import { startChore } from "./chore.ts";
 import type { Config } from "./config.ts";
 import { keepSecret, lockDataDir } from "./data-dir.ts";
 import { listenForChanges } from "./db/changes.ts";
@@ -23,6 +23,7 @@ import type { Services } from "./http/services.ts";
 import { driveSettings } from "./provisioning/drive/settings.ts";
 import { ingest } from "./tracking/ingest.ts";
 import { openIntake } from "./tracking/intake.ts";
+import { beat } from "./watchdogs/heartbeat.ts";
 
 export interface Server extends AsyncDisposable {
   /** The address that it listens on. */
@@ -40,8 +41,7 @@ export interface ServerOptions {
   signal?: AbortSignal;
 }
 
-/** On stopping: how long due messages get to be sent. */
-const SEND_MS = 5000;
+const HEARTBEAT_MS = 30_000;
 
 /**
  * Starts every part. They stop in the opposite order, also when a later one fails to start: first the ways in, then
@@ -66,26 +66,35 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
   const setupToken = await admitFirstUser(sql, config);
   const changes = await listenForChanges(sql);
 
-  const channels: Channels = {
-    sms: config.twilio && twilioSms(config.twilio),
-    email: config.smtp && smtpEmail(config.smtp),
-  };
-  parts.use(startDispatcher(sql, changes, channels, SEND_MS));
+  const channels = openChannels(config, publicUrl);
+  const bySms = Boolean(config.twilio && !config.smsGatewayUrl && takesReplies(config.twilio, publicUrl));
+  const { vital } = parts.use(startAlerting({ sql, changes, vault, channels, publicUrl, takesReplies: bySms }));
   parts.use(watchGateways(sql, vault, changes));
   const tally = parts.use(new GatewayTally(sql));
   parts.use(
     await intake.attach(sql, changes, async (batch) => {
-      const outcomes = await ingest(sql, batch, publicUrl, new Date());
+      const outcomes = await ingest(sql, batch, new Date());
       tally.add(outcomes);
       return outcomes;
     }),
   );
+  const { heartbeatUrl } = config;
+  if (heartbeatUrl) {
+    parts.use(
+      startChore("send the heartbeat", HEARTBEAT_MS, () => beat(sql, heartbeatUrl, { ...vital, ingest: queue })),
+    );
+  }
   // A second time, to close it before the queue drains.
   parts.use(listener);
   const stopping = parts.adopt(new AbortController(), (controller) => controller.abort()).signal;
 
-  const [{ tiles }, { compilers }] = [config, driveSettings(config)];
-  const services = { sql, changes, vault, queue, feeds, tally, channels, compilers, publicUrl, tiles, stopping, demo };
+  const settings = {
+    publicUrl,
+    tiles: config.tiles,
+    compilers: driveSettings(config).compilers,
+    twilioAuthToken: config.twilio?.authToken,
+  };
+  const services = { sql, changes, vault, queue, feeds, tally, channels, ...settings, stopping, demo };
   listener.serve(createApp(services, assets));
   const running = parts.move();
   return {

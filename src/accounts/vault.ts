@@ -1,11 +1,13 @@
 import { Buffer } from "node:buffer";
-import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
+import { createCipheriv, createDecipheriv, createHmac, randomBytes } from "node:crypto";
 
 /** Encrypts the secrets that Fobwatch must read back, with a key that is not in the database. */
 export interface Vault {
   seal(secret: string): Uint8Array;
   /** Null when it was sealed with another key. */
   open(sealed: Uint8Array): string | null;
+  /** 32 bytes that only this key can make from the text. */
+  sign(text: string): Uint8Array;
 }
 
 const NONCE_BYTES = 12;
@@ -14,7 +16,9 @@ const TAG_BYTES = 16;
 /** AES-256-GCM, stored as nonce, ciphertext, tag. */
 export function createVault(hexKey: string): Vault {
   const key = Buffer.from(hexKey, "hex");
+  const signingKey = createHmac("sha256", key).update("signatures").digest();
   return {
+    sign: (text) => createHmac("sha256", signingKey).update(text).digest(),
     seal(secret) {
       const nonce = randomBytes(NONCE_BYTES);
       const cipher = createCipheriv("aes-256-gcm", key, nonce);

@@ -1,31 +1,54 @@
-import { type Channel, CHANNEL_IDS, type ChannelId, type Channels, type Delivery } from "../channels/channel.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Vault } from "../accounts/vault.ts";
+import { CHANNEL_IDS, type ChannelId, type Channels, type Delivery, type Message } from "../channels/channel.ts";
 import type { Changes } from "../db/changes.ts";
-import type { Sql } from "../db/connection.ts";
+import { isTransient, type Sql } from "../db/connection.ts";
 import { describeError } from "../errors.ts";
 import { log } from "../log.ts";
 import { Wakeup } from "../wakeup.ts";
 import { within } from "../within.ts";
-import { type ClaimedMessage, claimMessages, recordDelivery, renewClaims } from "./outbox.ts";
+import { type Claim, claimChecks, claimMessages, recordDelivery, recordReport, renewClaims } from "./claims.ts";
+import { isFault } from "./kinds.ts";
+import { linkTo } from "./links.ts";
+import { compose } from "./wording.ts";
+
+export interface Sender {
+  sql: Sql;
+  changes: Changes;
+  vault: Vault;
+  channels: Channels;
+  publicUrl: string;
+  /** Whether an answer to one of our texts comes back to us. */
+  takesReplies: boolean;
+}
 
 /** New messages wake the sender at once; polling finds retries, and whatever a missed notification was about. */
 const POLL_MS = 500;
 const RENEW_MS = 1000;
-const PARALLEL_SENDS: Record<ChannelId, number> = { sms: 32, email: 8 };
 const SEND_DEADLINE_MS = 20_000;
-
-const NOT_SET_UP: Record<ChannelId, string> = {
+/** Sends under way at once. Where each address is a server of its own, one that hangs must not take every place. */
+const PLACES: Record<ChannelId, { total: number; perAddress: number }> = {
+  sms: { total: 32, perAddress: 32 },
+  email: { total: 8, perAddress: 8 },
+  voice: { total: 16, perAddress: 16 },
+  ntfy: { total: 128, perAddress: 4 },
+  webhook: { total: 128, perAddress: 4 },
+};
+const NOT_SET_UP: Partial<Record<ChannelId, string>> = {
   sms: "No SMS provider is set up on this server.",
   email: "No mail server is set up on this server.",
+  voice: "No number for calls is set up on this server.",
 };
+const NEVER_CONNECTED = /ECONNREFUSED|Connection refused|ENOTFOUND|EAI_AGAIN|failed to lookup address|certificate/i;
 
 /**
  * Sends what the outbox holds, with a loop for each channel so that a hung provider delays no other. Stopping it
  * sends what is due and waits for the answers, up to `graceMs`; the rest goes after the next start.
  */
-export function startDispatcher(sql: Sql, changes: Changes, channels: Channels, graceMs: number): AsyncDisposable {
+export function startDispatcher(sender: Sender, graceMs: number): AsyncDisposable {
   const stopping = new AbortController();
   const cutOff = new AbortController();
-  const loops = CHANNEL_IDS.map((id) => dispatch(sql, changes, id, channels[id], stopping.signal, cutOff.signal));
+  const loops = CHANNEL_IDS.map((id) => dispatch(sender, id, stopping.signal, cutOff.signal));
   return {
     async [Symbol.asyncDispose]() {
       stopping.abort();
@@ -36,49 +59,40 @@ export function startDispatcher(sql: Sql, changes: Changes, channels: Channels, 
   };
 }
 
-async function dispatch(
-  sql: Sql,
-  changes: Changes,
-  id: ChannelId,
-  channel: Channel | undefined,
-  stopping: AbortSignal,
-  cutOff: AbortSignal,
-): Promise<void> {
-  const held = new Set<string>();
-  const sends = new Set<Promise<void>>();
+/** Asks the providers that send no reports what became of their messages. */
+export async function collectReports({ sql, channels }: Sender): Promise<void> {
+  for (const id of CHANNEL_IDS) {
+    const ask = channels[id]?.ask;
+    if (!ask) continue;
+    await Promise.all((await claimChecks(sql, id)).map(async (message) => {
+      const report = await ask(message, AbortSignal.timeout(SEND_DEADLINE_MS)).catch(() => null);
+      if (report) await recordReport(sql, message.id, message.attempts, report);
+    }));
+  }
+}
+
+async function dispatch(sender: Sender, id: ChannelId, stopping: AbortSignal, cutOff: AbortSignal): Promise<void> {
+  const { sql, changes } = sender;
+  const sends = new Map<Claim, Promise<void>>();
   const wakeup = new Wakeup();
   const unsubscribe = changes.subscribe((change) => {
     if (!change || change.topic === "outbox") wakeup.ring();
   });
   stopping.addEventListener("abort", () => wakeup.ring());
-
-  let renewal = Promise.resolve();
   const renewer = setInterval(() => {
-    if (held.size > 0) renewal = renewClaims(sql, [...held]).catch(() => {});
+    if (sends.size > 0) renewClaims(sql, [...sends.keys()].map(({ id }) => id)).catch(() => {});
   }, RENEW_MS);
-
-  async function send(message: ClaimedMessage): Promise<void> {
-    held.add(message.id);
-    const delivery = channel
-      ? await attempt(channel, message, cutOff)
-      : { outcome: "retry" as const, answer: NOT_SET_UP[id] };
-    if (delivery.outcome !== "accepted" && message.attempts === 1) log(`A panic ${id} was not sent`, delivery.answer);
-    // A renewal that landed after the result would overwrite the time of the retry.
-    held.delete(message.id);
-    await renewal;
-    await recordDelivery(sql, message, delivery).catch((error) => log(`Cannot record the result of an ${id}`, error));
-  }
 
   let failing = false;
   while (!cutOff.aborted) {
     const lastRound = stopping.aborted && sends.size === 0;
     try {
-      for (const message of await claimMessages(sql, id, PARALLEL_SENDS[id] - held.size, [...held])) {
-        const sending = send(message).finally(() => {
-          sends.delete(sending);
+      for (const claim of await claimMessages(sql, id, PLACES[id], [...sends.keys()])) {
+        const sending = send(sender, claim, cutOff).finally(() => {
+          sends.delete(claim);
           wakeup.ring();
         });
-        sends.add(sending);
+        sends.set(claim, sending);
       }
       failing = false;
     } catch (error) {
@@ -88,13 +102,30 @@ async function dispatch(
     if (lastRound && sends.size === 0) break;
     await wakeup.sleep(POLL_MS);
   }
-  await Promise.all(sends);
+  await Promise.all(sends.values());
   clearInterval(renewer);
   unsubscribe();
 }
 
+/** Holds on to the result while the database is away, since forgetting it would mean a second copy. */
+async function send(sender: Sender, claim: Claim, cutOff: AbortSignal): Promise<void> {
+  const delivery = await attempt(sender, claim, cutOff);
+  const sent = delivery.outcome === "accepted" || delivery.outcome === "delivered";
+  if (!sent && claim.attempts === 1) log(`A message by ${claim.channel} was not sent`, delivery.answer);
+  while (true) {
+    try {
+      return await recordDelivery(sender.sql, claim, delivery);
+    } catch (error) {
+      if (cutOff.aborted || !isTransient(error)) return log("Cannot record the result of a message", error);
+      await sleep(POLL_MS);
+    }
+  }
+}
+
 /** A send without an answer may or may not have gone out. For a panic, a second copy is the lesser harm. */
-async function attempt(channel: Channel, message: ClaimedMessage, cutOff: AbortSignal): Promise<Delivery> {
+async function attempt(sender: Sender, claim: Claim, cutOff: AbortSignal): Promise<Delivery> {
+  const channel = sender.channels[claim.channel];
+  if (!channel) return { outcome: "retry", answer: NOT_SET_UP[claim.channel]! };
   const deadline = new AbortController();
   const timer = setTimeout(
     () => deadline.abort(new Error(`No answer within ${SEND_DEADLINE_MS / 1000} s.`)),
@@ -102,10 +133,22 @@ async function attempt(channel: Channel, message: ClaimedMessage, cutOff: AbortS
   );
   const signal = AbortSignal.any([deadline.signal, cutOff]);
   try {
-    return await channel(message, signal);
+    return await channel(toMessage(sender, claim), signal);
   } catch (error) {
-    return { outcome: "retry", answer: describeError(signal.aborted ? signal.reason : error) };
+    // `fetch` names the address, whose path can be a secret.
+    const answer = describeError(signal.aborted ? signal.reason : error).replace(/^error sending request .*?\): /, "");
+    return { outcome: NEVER_CONNECTED.test(answer) ? "retry" : "unknown", answer };
   } finally {
     clearTimeout(timer);
   }
+}
+
+function toMessage({ vault, publicUrl, takesReplies }: Sender, claim: Claim): Message {
+  const { id, attempts: attempt, copies, address, sealedSecret, urgent } = claim;
+  const personal = claim.contactId !== null && !isFault(claim.incidentKind);
+  const link = personal ? linkTo(vault, publicUrl, claim) : `${publicUrl}/incidents/${claim.incidentId}`;
+  const acknowledges = personal && (claim.state === "open" || claim.incidentKind === "drill");
+  const secret = sealedSecret && vault.open(sealedSecret) || undefined;
+  const wording = compose(claim, { link, acknowledges, bySms: takesReplies }, new Date());
+  return { id, attempt, copies, address, secret, urgent, link, acknowledges, ...wording };
 }

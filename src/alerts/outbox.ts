@@ -1,87 +1,53 @@
-import type { ChannelId, Delivery, Message } from "../channels/channel.ts";
-import { announce } from "../db/changes.ts";
-import type { Queryable, Sql } from "../db/connection.ts";
+/** Putting messages into the outbox. claims.ts takes them out. */
+import type { Queryable } from "../db/connection.ts";
 import { rowsOf } from "../db/rows.ts";
-import type { Wording } from "./wording.ts";
+import type { MessageKind } from "./kinds.ts";
+import type { Recipient } from "./recipients.ts";
 
-export type MessageState = "pending" | "accepted" | "failed" | "cancelled";
+export type MessageState = "pending" | "accepted" | "delivered" | "failed" | "cancelled";
 
-export interface ClaimedMessage extends Message {
-  /** This one included. */
-  attempts: number;
+export interface Order extends Recipient {
+  incidentId: string;
+  kind: MessageKind;
+  /** The step of the policy that it belongs to, counted from 1. */
+  step?: number;
 }
 
-/** A sender renews its claims every second. Those of a sender that died run out, and the messages go again. */
-const CLAIM = "5 seconds";
-const KEEP_TRYING = "24 hours";
-const LONGEST_RETRY_S = 60;
-
-/** Writes one message for each incident and each distinct address of its fleet's contacts. */
-export async function enqueueMessages(
-  tx: Queryable,
-  alerts: (Wording & { incidentId: string; fleetId: string })[],
-): Promise<void> {
-  if (alerts.length === 0) return;
-  const rows = rowsOf(tx, "a", alerts, {
+/**
+ * Queues one message for each incident and address; the first order wins. An address whose alert is still waiting gets
+ * no second message, since that alert will be worded with the news. So an outage does not end in a flood.
+ */
+export async function enqueue(tx: Queryable, orders: Order[]): Promise<void> {
+  const distinct = new Map<string, Order>();
+  for (const order of orders) distinct.getOrInsert(`${order.incidentId} ${order.channel} ${order.address}`, order);
+  if (distinct.size === 0) return;
+  const rows = rowsOf(tx, "o", [...distinct.values()], {
     incidentId: "uuid",
-    fleetId: "uuid",
-    sms: "text",
-    subject: "text",
-    email: "text",
+    kind: "text",
+    step: "int",
+    contactId: "uuid",
+    contactName: "text",
+    timeZone: "text",
+    channel: "text",
+    address: "text",
+    sealedSecret: "bytea",
   });
   await tx`
-    insert into messages (incident_id, contact_name, channel, address, subject, body)
-    select distinct on (a.incident_id, m.channel, m.address) a.incident_id, c.name, m.channel, m.address, a.subject, m.body
-    from ${rows}
-    join contacts c on c.fleet_id = a.fleet_id
-    cross join lateral (values ('sms', c.phone, a.sms), ('email', c.email, a.email)) m(channel, address, body)
-    where m.address is not null
-    order by a.incident_id, m.channel, m.address, c.created_at`;
-}
-
-/** Claims due messages for this process. First attempts go before retries. */
-export function claimMessages(
-  sql: Sql,
-  channel: ChannelId,
-  limit: number,
-  alreadyHeld: string[],
-): Promise<ClaimedMessage[]> {
-  return sql.begin(async (tx) => {
-    // Losing a claim in a crash costs at most a second copy, so the send need not wait for the disk.
-    const [, claimed] = await tx.batch([
-      tx`set local synchronous_commit = off`,
-      tx<ClaimedMessage[]>`
-        update messages set attempts = attempts + 1, last_attempt_at = now(), next_attempt_at = now() + ${CLAIM}::interval
-        where id = any(array(
-          select id from messages
-          where state = 'pending' and channel = ${channel} and next_attempt_at <= now()
-            and id <> all(${alreadyHeld}::uuid[])
-          order by attempts > 0, next_attempt_at limit ${limit} for update skip locked
-        ))
-        returning id, address, subject, body, attempts`,
-    ]);
-    return claimed;
-  });
-}
-
-export async function renewClaims(sql: Sql, ids: string[]): Promise<void> {
-  await sql`update messages set next_attempt_at = now() + ${CLAIM}::interval where id = any(${ids}::uuid[])`;
-}
-
-export async function recordDelivery(sql: Sql, message: ClaimedMessage, { outcome, answer }: Delivery): Promise<void> {
-  const waitS = Math.min(2 ** (message.attempts - 1), LONGEST_RETRY_S);
-  const rows = await sql<{ fleetId: string }[]>`
-    update messages m set
-      answer = ${answer.replace(/\p{Cc}+/gu, " ").slice(0, 500)},
-      next_attempt_at = now() + make_interval(secs => ${waitS}),
-      state = case
-        when ${outcome} = 'accepted' then 'accepted'
-        when i.state = 'resolved' and ${outcome} = 'retry' then 'cancelled'
-        when ${outcome} = 'refused' or m.created_at < now() - ${KEEP_TRYING}::interval then 'failed'
-        else 'pending'
-      end
-    from incidents i
-    where m.id = ${message.id} and m.state <> 'accepted' and i.id = m.incident_id
-    returning i.fleet_id`;
-  await announce(sql, ...rows.map(({ fleetId }) => ({ topic: "incidents" as const, fleetId })));
+    with o as (
+      select o.*, i.kind in ('panic', 'drill') and o.kind in ('alert', 'fix') as urgent,
+        now() + case when i.kind = 'drill' then interval '1 hour' else interval '24 hours' end as expires_at
+      from ${rows} join incidents i on i.id = o.incident_id
+    ), waiting as (
+      update messages m set step = coalesce(o.step, m.step), expires_at = o.expires_at
+      from o
+      where (m.incident_id, m.channel, m.address) = (o.incident_id, o.channel, o.address)
+        and m.kind = 'alert' and m.state = 'pending' and not m.sending
+      returning m.incident_id, m.channel, m.address
+    )
+    insert into messages (
+      incident_id, kind, step, contact_id, contact_name, time_zone, channel, address, sealed_secret, urgent, expires_at
+    )
+    select incident_id, kind, coalesce(step, 0), (select id from contacts where id = o.contact_id for key share),
+      contact_name, time_zone, channel, address, sealed_secret, urgent, expires_at
+    from o where (incident_id, channel, address) not in (select * from waiting)`;
 }

@@ -19,6 +19,11 @@ export function decode(codec: CodecId, frame: Frame): Reading | Unreadable {
   return frame.decoded ? decodeDecoded(frame) : { fixes: [] };
 }
 
+/** Null, a network's default, could become any codec. */
+export function readsOurFirmware(codec: CodecId | null): boolean {
+  return codec === "fobwatch" || codec === "auto";
+}
+
 /** Whether any codec would read a panic here. It orders the queue, before the tracker's own codec is known. */
 export function mayBePanic(frame: Frame): boolean {
   return [decodeFobwatch(frame), decodeDecoded(frame)].some((result) => "panic" in result && result.panic);

@@ -82,7 +82,9 @@ export async function startDemo(): Promise<Demo> {
     async populate(sql, vault) {
       const caller = (await createFirstAdmin(sql, { email: "demo@example.org", password: newToken() }))!;
       const { fleetId } = caller;
-      for (const contact of CONTACTS) await createContact(sql, fleetId, contact);
+      for (const contact of CONTACTS) {
+        await createContact(sql, vault, fleetId, { ...contact, timeZone: "Europe/Helsinki" });
+      }
       const { id } = await createNetwork(sql, vault, fleetId, {
         kind: "ttn",
         name: "Tampere demo",

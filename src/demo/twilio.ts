@@ -1,9 +1,12 @@
+import { twilioSignature } from "../channels/twilio-callbacks.ts";
 import type { Config } from "../config.ts";
 
 export interface Sms {
   to: string;
   from: string;
+  /** A call's is its TwiML. */
   body: string;
+  statusCallback: string | null;
   receivedAt: Date;
 }
 
@@ -11,40 +14,58 @@ export interface TwilioStandIn extends AsyncDisposable {
   settings: NonNullable<Config["twilio"]>;
   /** What it accepted, oldest first. */
   received: Sms[];
+  calls: Sms[];
+  /** Posts a form to us, signed as Twilio does. */
+  post(url: string, fields: Record<string, string>): Promise<Response>;
 }
 
-/** Twilio's Messages endpoint, on loopback. `intercept` can answer a request in its place. */
+/** Twilio's Messages and Calls endpoints, on loopback. `intercept` can answer a request in its place. */
 export function startTwilio(intercept?: (sms: Sms) => Response | void | Promise<Response | void>): TwilioStandIn {
   const accountSid = `AC${randomHex()}`;
   const authToken = randomHex();
   const received: Sms[] = [];
+  const calls: Sms[] = [];
   const refuse = (status: number, code: number, message: string): Response =>
     Response.json({ code, message, status }, { status });
 
   async function handle(request: Request): Promise<Response> {
     const { pathname } = new URL(request.url);
-    if (request.method !== "POST" || pathname !== `/2010-04-01/Accounts/${accountSid}/Messages.json`) {
+    const [isSms, isCall] = ["Messages", "Calls"].map((name) =>
+      pathname === `/2010-04-01/Accounts/${accountSid}/${name}.json`
+    );
+    if (request.method !== "POST" || !(isSms || isCall)) {
       return refuse(404, 20404, "No such resource");
     }
     if (request.headers.get("authorization") !== `Basic ${btoa(`${accountSid}:${authToken}`)}`) {
       return refuse(401, 20003, "Authentication failed");
     }
     const form = new URLSearchParams(await request.text());
-    const [to, from, body] = ["To", "From", "Body"].map((field) => form.get(field) ?? "");
+    const [to, from, body] = ["To", "From", isSms ? "Body" : "Twiml"].map((field) => form.get(field) ?? "");
     if (!/^\+\d{7,15}$/.test(to)) return refuse(400, 21211, "The To number is not valid");
-    if (!from || !body || body.length > 1600) return refuse(400, 21602, "A sender and 1 to 1600 characters are needed");
+    if (!from || !body || body.length > (isSms ? 1600 : 4000)) {
+      return refuse(400, 21602, "A sender and a text of allowed length are needed");
+    }
 
-    const sms = { to, from, body, receivedAt: new Date() };
+    const sms = { to, from, body, statusCallback: form.get("StatusCallback"), receivedAt: new Date() };
     const intercepted = await intercept?.(sms);
     if (intercepted) return intercepted;
-    received.push(sms);
-    return Response.json({ sid: `SM${randomHex()}`, status: "queued" }, { status: 201 });
+    (isSms ? received : calls).push(sms);
+    return Response.json({ sid: `${isSms ? "SM" : "CA"}${randomHex()}`, status: "queued" }, { status: 201 });
   }
 
   const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen: () => {} }, handle);
   return {
     settings: { accountSid, authToken, from: "+15005550006", apiUrl: `http://127.0.0.1:${server.addr.port}` },
     received,
+    calls,
+    post(url, fields) {
+      const body = new URLSearchParams(fields);
+      return fetch(url, {
+        method: "POST",
+        body,
+        headers: { "x-twilio-signature": twilioSignature(authToken, url, body) },
+      });
+    },
     [Symbol.asyncDispose]: () => server.shutdown(),
   };
 }

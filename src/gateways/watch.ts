@@ -30,7 +30,8 @@ export function watchGateways(sql: Sql, vault: Vault, changes: Changes): Disposa
     const { connected, problem } = await ask(gateway, vault);
     if (stopping) return;
     await sql`
-      update gateways set connected = ${connected}, status_problem = ${problem}, checked_at = now()
+      update gateways set connected = ${connected}, status_problem = ${problem}, checked_at = now(),
+        last_online_at = case when ${connected} then now() else last_online_at end
       where id = ${gateway.id}`;
     if (connected === gateway.connected && problem === gateway.statusProblem) return;
     await announce(sql, { topic: "gateways", fleetId: gateway.fleetId });

@@ -14,18 +14,23 @@ import { problem, refused } from "./problem.ts";
 import { contactRoutes } from "./routes/contacts.ts";
 import { decodeRoutes } from "./routes/decode.ts";
 import { demoRoutes } from "./routes/demo.ts";
+import { downlinkRoutes } from "./routes/downlinks.ts";
 import { firmwareRoutes } from "./routes/firmware.ts";
 import { gatewayRoutes, gatewaySetupRoutes } from "./routes/gateways.ts";
 import { importRoutes, UPLOAD_PATH } from "./routes/imports.ts";
 import { incidentRoutes } from "./routes/incidents.ts";
+import { linkRoutes } from "./routes/links.ts";
 import { liveRoutes } from "./routes/live.ts";
 import { monitoringRoutes } from "./routes/monitoring.ts";
 import { networkRoutes } from "./routes/networks.ts";
+import { policyRoutes } from "./routes/policies.ts";
 import { provisioningRoutes } from "./routes/provisioning.ts";
 import { sessionRoutes } from "./routes/session.ts";
 import { tokenRoutes } from "./routes/tokens.ts";
 import { trackerRoutes } from "./routes/trackers.ts";
+import { twilioRoutes } from "./routes/twilio.ts";
 import { userRoutes } from "./routes/users.ts";
+import { watchdogRoutes } from "./routes/watchdogs.ts";
 import { webhookRoutes } from "./routes/webhook.ts";
 import type { Services } from "./services.ts";
 import { webRoutes } from "./web.ts";
@@ -35,7 +40,9 @@ const MAX_UPLOAD_MB = 10;
 
 export function createApp(services: Services, assets: Assets): Router {
   const app = router();
-  app.use(securityHeaders(services), refuseCrossSite(services));
+  app.use(securityHeaders(services));
+  app.route("/a", linkRoutes(services));
+  app.use(refuseCrossSite(services));
   app.route("/", monitoringRoutes(services));
   app.route("/api/v1", apiRoutes(services, () => description));
   app.all("/api/*", (c) => c.notFound());
@@ -72,6 +79,7 @@ function apiRoutes(services: Services, description: () => object): Router {
   );
   api.route("/", sessionRoutes(services));
   api.route("/", gatewaySetupRoutes());
+  api.route("/", twilioRoutes(services));
   if (services.demo) api.route("/", demoRoutes(services, services.demo));
 
   api.use(requireCaller(services), limitBody(MAX_UPLOAD_MB * 1024 * 1024, `${MAX_UPLOAD_MB} MB`));
@@ -83,6 +91,9 @@ function apiRoutes(services: Services, description: () => object): Router {
     gatewayRoutes,
     incidentRoutes,
     contactRoutes,
+    policyRoutes,
+    watchdogRoutes,
+    downlinkRoutes,
     networkRoutes,
     liveRoutes,
     decodeRoutes,

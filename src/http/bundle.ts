@@ -52,7 +52,7 @@ async function fingerprint(): Promise<string> {
 async function bundle(outDir: string): Promise<void> {
   const options = ["--quiet", "--platform=browser", "--minify", "--external=/assets/*", `--outdir=${outDir}`];
   const { success, stderr } = await new Deno.Command(Deno.execPath(), {
-    args: ["bundle", ...options, "web/main.tsx"],
+    args: ["bundle", ...options, "web/main.tsx", "web/link.ts"],
     cwd: ROOT,
     env: { NO_COLOR: "1" },
   }).output();

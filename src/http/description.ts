@@ -12,6 +12,11 @@ export function describeApi(app: Router): object {
   registry.register("Problem", Problem);
   registry.registerComponent("securitySchemes", "token", { type: "http", scheme: "bearer" });
   registry.registerComponent("securitySchemes", "webhookSecret", { type: "http", scheme: "bearer" });
+  registry.registerComponent("securitySchemes", "twilioSignature", {
+    type: "apiKey",
+    in: "header",
+    name: "X-Twilio-Signature",
+  });
   registry.registerComponent("securitySchemes", "cookie", { type: "apiKey", in: "cookie", name: "fobwatch" });
   const document = app.getOpenAPI31Document({
     openapi: "3.1.0",

@@ -55,3 +55,11 @@ export const Flag = z.stringbool({ truthy: ["true", "1", ""], falsy: ["false", "
 /** One line of text that a person typed. */
 export const Line = z.string().trim().min(1, "This cannot be empty").max(200, "Use at most 200 characters")
   .refine((text) => text.isWellFormed() && !/\p{Cc}/u.test(text), "Use one line of ordinary text");
+
+export const TimeZone = z.string().max(64).refine((timeZone) => {
+  try {
+    return Boolean(new Intl.DateTimeFormat("en-GB", { timeZone }));
+  } catch {
+    return false;
+  }
+}, "Use a time zone such as Europe/Helsinki");

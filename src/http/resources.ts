@@ -1,12 +1,16 @@
 /** The objects that the API answers with. The web app takes its types from here. */
 import { z } from "@hono/zod-openapi";
+import { ENTRY_KINDS, FAULT_KINDS, INCIDENT_KINDS, MESSAGE_KINDS } from "../alerts/kinds.ts";
 import { CHANNEL_IDS } from "../channels/channel.ts";
 import { CODEC_IDS } from "../codecs/decode.ts";
 import { STORAGE_STATES } from "../networks/storage-record.ts";
 import { idsOf, TRACKER_BOARDS } from "../provisioning/catalogue.ts";
+import { Limits, Rule } from "../watchdogs/settings.ts";
 
 const Time = z.iso.datetime();
 const Position = z.object({ lat: z.number(), lon: z.number(), time: Time });
+
+const Channel = z.enum(CHANNEL_IDS);
 
 export const Codec = z.enum(CODEC_IDS);
 export type Codec = z.infer<typeof Codec>;
@@ -95,6 +99,9 @@ export const Tracker = z.object({
   board: z.enum(idsOf(TRACKER_BOARDS)).nullable(),
   /** Its keys can be read until it is first heard with them. */
   keysAvailable: z.boolean(),
+  /** For these two, null is the fleet's default. */
+  policyId: z.string().nullable(),
+  silentAfterMin: z.int().nullable(),
   lastSeenAt: Time.nullable(),
   lastOutcome: z.enum(["fix", "no-fix", "undecodable"]).nullable(),
   lastProblem: z.string().nullable(),
@@ -184,16 +191,48 @@ export const Contact = z.object({
   name: z.string(),
   email: z.string().nullable(),
   phone: z.string().nullable(),
+  ntfyUrl: z.string().nullable(),
+  hasNtfyToken: z.boolean(),
+  webhookUrl: z.string().nullable(),
+  timeZone: z.string(),
+  /** The addresses whose latest message failed for good, such as a number that has opted out. */
+  failures: z.array(z.object({ channel: Channel, answer: z.string() })),
 }).openapi("Contact");
 export type Contact = z.infer<typeof Contact>;
+
+export const Policy = z.object({
+  id: z.string(),
+  name: z.string(),
+  /** A `contactIds` of null is everyone. `waitS` is the time until the next step, or the next round. */
+  steps: z.array(z.object({ contactIds: z.array(z.string()).nullable(), channels: z.array(Channel), waitS: z.int() })),
+  /** How many rounds follow the first. */
+  repeats: z.int(),
+  isDefault: z.boolean(),
+}).openapi("Policy");
+export type Policy = z.infer<typeof Policy>;
+
+export const Watchdogs = z.object({ ...Limits.shape, timeZone: z.string(), rules: z.record(z.enum(FAULT_KINDS), Rule) })
+  .openapi("Watchdogs");
+export type Watchdogs = z.infer<typeof Watchdogs>;
+
+export const Downlink = z.object({
+  id: z.string(),
+  fPort: z.int(),
+  hex: z.string(),
+  /** `queued` is on the network server, which sends it after the tracker's next uplink. */
+  state: z.enum(["pending", "queued", "failed"]),
+  answer: z.string().nullable(),
+  createdAt: Time,
+}).openapi("Downlink");
+export type Downlink = z.infer<typeof Downlink>;
 
 export const Reach = z.object({
   contacts: z.int(),
   reachableContacts: z.int(),
-  providers: z.object({ sms: z.boolean(), email: z.boolean() }),
+  providers: z.record(Channel, z.boolean()),
   failure: z.object({
     incidentId: z.string(),
-    channel: z.enum(CHANNEL_IDS),
+    channel: Channel,
     contactName: z.string(),
     answer: z.string(),
   }).nullable(),
@@ -202,37 +241,70 @@ export type Reach = z.infer<typeof Reach>;
 
 export const Message = z.object({
   id: z.string(),
+  kind: z.enum(MESSAGE_KINDS),
   contactName: z.string(),
-  channel: z.enum(CHANNEL_IDS),
+  channel: Channel,
   address: z.string(),
-  state: z.enum(["pending", "accepted", "failed", "cancelled"]),
+  state: z.enum(["pending", "accepted", "delivered", "failed", "cancelled"]),
   attempts: z.int(),
   lastAttemptAt: Time.nullable(),
   answer: z.string().nullable(),
+  /** When its contact answered it. */
+  confirmedAt: Time.nullable(),
 }).openapi("Message");
 export type Message = z.infer<typeof Message>;
 
 export const Incident = z.object({
   id: z.string(),
-  trackerId: z.string(),
-  trackerName: z.string(),
-  kind: z.enum(["panic"]),
+  kind: z.enum(INCIDENT_KINDS),
+  title: z.string(),
+  /** What is wrong, for a fault. */
+  detail: z.string().nullable(),
+  /** A panic always has a tracker. */
+  trackerId: z.string().nullable(),
+  trackerName: z.string().nullable(),
   state: z.enum(["open", "acknowledged", "resolved"]),
   openedAt: Time,
   pressedAt: Time,
+  lastPressedAt: Time,
   lastFrameAt: Time,
+  presses: z.int(),
   frameCount: z.int(),
   position: Position.nullable(),
+  /** When its policy will alert again, unless someone acknowledges. */
+  nextStepAt: Time.nullable(),
   acknowledgedAt: Time.nullable(),
   acknowledgedBy: z.string().nullable(),
   resolvedAt: Time.nullable(),
   resolvedBy: z.string().nullable(),
+  /** When a fault was found to be over, which also resolves it. */
+  clearedAt: Time.nullable(),
   messages: z.array(Message),
 }).openapi("Incident");
 export type Incident = z.infer<typeof Incident>;
 
+export const TimelineEntry = z.object({
+  time: Time,
+  kind: z.enum(ENTRY_KINDS),
+  by: z.string().nullable(),
+  text: z.string().nullable(),
+  /**
+   * An attempt's `outcome` is sending, accepted, delivered, retry, unknown or refused. A report's is delivered, missed
+   * or failed.
+   */
+  message: z.object({
+    id: z.string(),
+    kind: z.enum(MESSAGE_KINDS),
+    contactName: z.string(),
+    channel: Channel,
+    outcome: z.string(),
+  })
+    .nullable(),
+}).openapi("TimelineEntry");
+export type TimelineEntry = z.infer<typeof TimelineEntry>;
+
 export const InboxItem = z.object({
-  channel: z.enum(CHANNEL_IDS),
+  channel: Channel,
   to: z.string(),
   subject: z.string().nullable(),
   body: z.string(),

@@ -21,6 +21,7 @@ export interface Services {
   channels: Channels;
   compilers: Compilers;
   publicUrl: string;
+  twilioAuthToken?: string;
   tiles: Config["tiles"];
   /** Aborts when the server starts to stop. */
   stopping: AbortSignal;

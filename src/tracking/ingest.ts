@@ -1,16 +1,15 @@
-import { type Press, raiseIncidents } from "../alerts/presses.ts";
+import { type PanicFrame, raiseIncidents } from "../alerts/presses.ts";
 import { announce } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import { type Outcome, type Problem, recordTraffic } from "../networks/traffic.ts";
 import { type Arrival, excerptOf } from "../networks/uplink.ts";
-import { chargePercent } from "./battery.ts";
 import { dropKnownFixes, savePositions } from "./positions.ts";
 import { decodeReport, type Report } from "./report.ts";
 import { advanceTrackers, followPanicFlags, lockTrackers } from "./state.ts";
 import { ensurePartitions, saveUplinks } from "./uplinks.ts";
 
 /** Stores a batch, with the incidents it opens and their messages, in one transaction. Safe to repeat. */
-export function ingest(sql: Sql, batch: Arrival[], publicUrl: string, now: Date): Promise<Outcome[]> {
+export function ingest(sql: Sql, batch: Arrival[], now: Date): Promise<Outcome[]> {
   return sql.begin(async (tx) => {
     const heard = batch.filter((arrival) => "uplink" in arrival);
     const trackers = await lockTrackers(tx, heard);
@@ -20,7 +19,7 @@ export function ingest(sql: Sql, batch: Arrival[], publicUrl: string, now: Date)
     const presses = followPanicFlags(fresh);
     const news = await dropKnownFixes(tx, fresh);
     const [, moved] = await Promise.all([savePositions(tx, news), advanceTrackers(tx, news, now)]);
-    const raised = await raiseIncidents(tx, [...presses].map(toPress), publicUrl, now);
+    const raised = await raiseIncidents(tx, [...presses].map(toPanicFrame));
     const outcomes = outcomesOf(batch, fresh);
     const counted = await recordTraffic(tx, outcomes);
     await announce(tx, ...raised, ...moved, ...counted);
@@ -32,19 +31,15 @@ function byReceiveTime({ uplink: a }: Report, { uplink: b }: Report): number {
   return a.receivedAt.getTime() - b.receivedAt.getTime() || a.receivedNs - b.receivedNs;
 }
 
-function toPress([{ tracker, uplink, reading, positions }, calmAt]: [Report, Date | null]): Press {
+function toPanicFrame([{ tracker, uplink, reading, positions }, calmAt]: [Report, Date | null]): PanicFrame {
   const lastKnown = tracker.fixedAt && { lat: tracker.lat!, lon: tracker.lon!, fixedAt: tracker.fixedAt };
   return {
     fleetId: tracker.fleetId,
     trackerId: tracker.id,
-    trackerName: tracker.name,
     receivedAt: uplink.receivedAt,
     pressNumber: reading.pressNumber ?? null,
     calmAt,
     position: positions.at(-1) ?? lastKnown,
-    hasOwnFix: positions.length > 0,
-    batteryVolts: tracker.batteryVolts,
-    batteryPercent: chargePercent(tracker),
   };
 }
 

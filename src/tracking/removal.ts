@@ -5,7 +5,8 @@ import { Refusal } from "../errors.ts";
 /** Someone may be waiting for help. Nothing that silences their tracker or drops its messages is done meanwhile. */
 export async function refuseIfAlerting(sql: Queryable, fleetId: string, trackerId: string): Promise<void> {
   const { length } = await sql`
-    select from incidents where fleet_id = ${fleetId} and tracker_id = ${trackerId} and state <> 'resolved' limit 1`;
+    select from incidents where fleet_id = ${fleetId} and tracker_id = ${trackerId} and kind = 'panic'
+      and state <> 'resolved' limit 1`;
   if (length > 0) throw new Refusal("conflict", "This tracker has an incident that is not resolved: resolve it first.");
 }
 

@@ -15,6 +15,8 @@ export interface Tracker extends Battery {
   codec: CodecId;
   board: TrackerBoardId | null;
   keysAvailable: boolean;
+  policyId: string | null;
+  silentAfterMin: number | null;
   lastSeenAt: Date | null;
   lastOutcome: UplinkOutcome | null;
   lastProblem: string | null;
@@ -41,16 +43,26 @@ export async function findTracker(sql: Sql, fleetId: string, id: string): Promis
   return (await findTrackers(sql, fleetId, [id])).at(0);
 }
 
-/** A `codec` of null follows the network's default again. */
+export interface TrackerChange {
+  name?: string;
+  /** For these three, null follows the network's or the fleet's default again. */
+  codec?: CodecId | null;
+  policyId?: string | null;
+  silentAfterMin?: number | null;
+}
+
 export async function updateTracker(
   sql: Sql,
   fleetId: string,
   id: string,
-  { name, codec }: { name?: string; codec?: CodecId | null },
+  change: TrackerChange,
 ): Promise<Tracker | undefined> {
-  await sql`
-    update trackers set name = coalesce(${name ?? null}, name), codec = ${codec === undefined ? sql`codec` : codec}
-    where fleet_id = ${fleetId} and id = ${id}`;
+  const { name, codec, policyId, silentAfterMin } = change;
+  const row = Object.entries({ name, codec, policy_id: policyId, silent_after_min: silentAfterMin })
+    .filter(([, value]) => value !== undefined);
+  if (row.length > 0) {
+    await sql`update trackers set ${sql(Object.fromEntries(row))} where fleet_id = ${fleetId} and id = ${id}`;
+  }
   await announce(sql, { topic: "trackers", fleetId, ids: [id] }, { topic: "incidents", fleetId });
   return await findTracker(sql, fleetId, id);
 }
@@ -58,7 +70,7 @@ export async function updateTracker(
 async function select(sql: Sql, fleetId: string, condition: Fragment): Promise<Tracker[]> {
   const rows = await sql<Row[]>`
     select t.id, t.network_id, t.device_id, t.dev_eui, t.name, coalesce(t.codec, n.default_codec, 'auto') as codec,
-      t.board, t.sealed_config is not null as keys_available,
+      t.board, t.sealed_config is not null as keys_available, t.policy_id, t.silent_after_min,
       t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
       t.fixed_at, t.lat, t.lon, t.battery_volts, t.battery_percent
     from trackers t left join networks n on n.id = t.network_id

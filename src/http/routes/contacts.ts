@@ -1,30 +1,60 @@
 import { createRoute, z } from "@hono/zod-openapi";
+import { type CountryCode, isSupportedCountry } from "libphonenumber-js";
 import { Email } from "../../accounts/credentials.ts";
 import {
+  type ContactFields,
   createContact,
   deleteContact,
   findContact,
   listContacts,
-  measureReach,
-  saveContact,
   toE164,
+  updateContact,
 } from "../../alerts/contacts.ts";
-import { body, json, Line, pageOf, pageQuery, type Router, router, UUID, UuidParam } from "../openapi.ts";
+import { measureReach } from "../../alerts/reach.ts";
+import { Refusal } from "../../errors.ts";
+import { body, json, Line, pageOf, pageQuery, type Router, router, TimeZone, UUID, UuidParam } from "../openapi.ts";
 import { found, refuse } from "../problem.ts";
 import { Contact, Reach } from "../resources.ts";
 import type { Services } from "../services.ts";
 
-const Phone = z.string().max(64)
-  .refine(toE164, "Enter the whole number with its country code, such as +358 40 123 4567")
-  .transform((typed) => toE164(typed)!);
+/** A login inside a URL would be stored, and shown, unencrypted. */
+const address = (shape: RegExp, example: string): z.ZodString =>
+  z.string().trim().max(500)
+    .refine((url) => shape.test(url) && URL.canParse(url), `Use an address such as ${example}, without a login`);
 
-const Fields = z.object({ name: Line, email: Email.nullish(), phone: Phone.nullish() });
+const Fields = z.object({
+  name: Line,
+  email: Email.nullish(),
+  phone: z.string().max(64).nullish(),
+  country: z.string().toUpperCase().refine(isSupportedCountry, "Use a country's two letters, such as FI").optional()
+    .describe("For a phone number that is given without its country code"),
+  ntfyUrl: address(/^https?:\/\/[^\s@?#/]+(\/[\w.-]+)*\/[\w-]{1,64}$/, "https://ntfy.sh/your-topic").nullish(),
+  ntfyToken: z.string().trim().regex(/^[!-~]{1,200}$/, "Paste the token without spaces").nullish(),
+  webhookUrl: address(/^https?:\/\/[^\s@?#/]+([/?][!-~]*)?$/, "https://example.org/hook").nullish(),
+  timeZone: TimeZone.optional(),
+});
 
-function reachable<Addresses extends Pick<Contact, "email" | "phone">>(contact: Addresses): Addresses {
-  return contact.email || contact.phone ? contact : refuse(400, "Give a phone number, an email address or both.");
+const Saved = Contact.extend({ webhookSecret: z.string().optional() });
+
+function checked<Typed extends ContactFields>(
+  { country, ...fields }: Typed & { country?: string },
+  before?: ContactFields,
+): Typed {
+  if (typeof fields.phone === "string") {
+    const phone = toE164(fields.phone, country as CountryCode);
+    if (!phone) {
+      throw new Refusal("invalid", "Enter the whole number with its country code, such as +358 40 123 4567.", "phone");
+    }
+    fields.phone = phone;
+  }
+  const { email, phone, ntfyUrl, webhookUrl } = { ...before, ...fields };
+  if (!(email || phone || ntfyUrl || webhookUrl)) {
+    refuse(400, "Give a phone number, an email address, an ntfy topic or a webhook.");
+  }
+  return fields as Typed;
 }
 
-export function contactRoutes({ sql, channels }: Services): Router {
+export function contactRoutes({ sql, vault, channels }: Services): Router {
   const routes = router();
 
   routes.openapi(
@@ -42,14 +72,11 @@ export function contactRoutes({ sql, channels }: Services): Router {
     createRoute({
       method: "post",
       path: "/contacts",
-      summary: "Add a contact, who then gets every panic of the fleet at each address",
+      summary: "Add a contact, who gets every panic at each address unless a policy says otherwise",
       request: { body: body(Fields) },
-      responses: { 201: json("The contact", Contact) },
+      responses: { 201: json("The contact; a new webhook's secret is shown only this once", Saved) },
     }),
-    async (c) => {
-      const contact = reachable({ email: null, phone: null, ...c.req.valid("json") });
-      return c.json(await createContact(sql, c.var.caller.fleetId, contact), 201);
-    },
+    async (c) => c.json(await createContact(sql, vault, c.var.caller.fleetId, checked(c.req.valid("json"))), 201),
   );
 
   routes.openapi(
@@ -58,14 +85,12 @@ export function contactRoutes({ sql, channels }: Services): Router {
       path: "/contacts/{id}",
       summary: "Change a contact (null removes an address)",
       request: { params: UuidParam, body: body(Fields.partial()) },
-      responses: { 200: json("The contact", Contact) },
+      responses: { 200: json("The contact; a new webhook's secret is shown only this once", Saved) },
     }),
     async (c) => {
       const { fleetId } = c.var.caller;
       const before = found(await findContact(sql, fleetId, c.req.valid("param").id), "contact");
-      const contact = reachable({ ...before, ...c.req.valid("json") });
-      await saveContact(sql, fleetId, contact);
-      return c.json(contact);
+      return c.json(await updateContact(sql, vault, fleetId, before, checked(c.req.valid("json"), before)));
     },
   );
 

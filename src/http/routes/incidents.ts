@@ -1,13 +1,24 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { acknowledgeIncident, findIncident, listIncidents, resolveIncident } from "../../alerts/incidents.ts";
-import { json, pageOf, pageQuery, type Router, router, SERIAL, UuidParam } from "../openapi.ts";
+import { startDrill } from "../../alerts/drills.ts";
+import { findIncident, listIncidents } from "../../alerts/incidents.ts";
+import { INCIDENT_KINDS } from "../../alerts/kinds.ts";
+import { acknowledgeIncident, addNote, resolveIncident } from "../../alerts/responses.ts";
+import { listTimeline } from "../../alerts/timeline.ts";
+import { findTracker } from "../../tracking/trackers.ts";
+import { body, json, pageOf, pageQuery, type Router, router, SERIAL, UuidParam } from "../openapi.ts";
 import { found } from "../problem.ts";
-import { Incident } from "../resources.ts";
+import { Incident, TimelineEntry } from "../resources.ts";
 import type { Services } from "../services.ts";
 
 const Query = pageQuery(SERIAL).extend({
+  kind: z.enum([...INCIDENT_KINDS, "fault", "all"]).default("panic"),
   state: z.enum(["open", "acknowledged", "resolved", "active"]).optional(),
   trackerId: z.string().regex(SERIAL).optional(),
+});
+
+const Note = z.object({
+  text: z.string().trim().min(1, "This cannot be empty").max(2000)
+    .refine((text) => text.isWellFormed() && !/[^\P{Cc}\r\n\t]/u.test(text), "Use ordinary text"),
 });
 
 const ACTIONS = [
@@ -22,7 +33,7 @@ export function incidentRoutes({ sql }: Services): Router {
     createRoute({
       method: "get",
       path: "/incidents",
-      summary: "List incidents, with their messages",
+      summary: "List panics, or incidents of another kind, with their messages",
       request: { query: Query },
       responses: { 200: json("One page, newest first", pageOf(Incident)) },
     }),
@@ -38,6 +49,53 @@ export function incidentRoutes({ sql }: Services): Router {
       responses: { 200: json("The incident", Incident) },
     }),
     async (c) => c.json(found(await findIncident(sql, c.var.caller.fleetId, c.req.valid("param").id), "incident")),
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/incidents/{id}/timeline",
+      summary: "List everything that has happened in an incident",
+      request: { params: UuidParam, query: pageQuery(/^\d{1,9}$/) },
+      responses: { 200: json("One page, oldest first", pageOf(TimelineEntry)) },
+    }),
+    async (c) => {
+      const { id } = found(await findIncident(sql, c.var.caller.fleetId, c.req.valid("param").id), "incident");
+      return c.json(await listTimeline(sql, id, c.req.valid("query")));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/incidents/{id}/notes",
+      summary: "Add a note to an incident's timeline",
+      request: { params: UuidParam, body: body(Note) },
+      responses: { 204: { description: "Added" } },
+    }),
+    async (c) => {
+      const { fleetId, email } = c.var.caller;
+      const { id } = found(await findIncident(sql, fleetId, c.req.valid("param").id), "incident");
+      await addNote(sql, fleetId, id, email, c.req.valid("json").text);
+      return c.body(null, 204);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/drills",
+      summary: "Send a test to everyone whom the fleet's policy, or a tracker's, could alert",
+      request: { body: body(z.object({ trackerId: z.string().regex(SERIAL).optional() })) },
+      responses: { 201: json("The drill, which is an incident", Incident) },
+    }),
+    async (c) => {
+      const { fleetId, email } = c.var.caller;
+      const { trackerId = null } = c.req.valid("json");
+      if (trackerId) found(await findTracker(sql, fleetId, trackerId), "tracker");
+      const id = await startDrill(sql, fleetId, trackerId, email);
+      return c.json(found(await findIncident(sql, fleetId, id), "drill"), 201);
+    },
   );
 
   for (const { name, act, summary } of ACTIONS) {

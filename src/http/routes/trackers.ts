@@ -1,14 +1,24 @@
 import { createRoute, z } from "@hono/zod-openapi";
+import { findPolicy } from "../../alerts/policies.ts";
+import { readsOurFirmware } from "../../codecs/decode.ts";
+import { Refusal } from "../../errors.ts";
 import { listPositions, POSITION_CURSOR } from "../../tracking/positions.ts";
 import { findTracker, listTrackers, updateTracker } from "../../tracking/trackers.ts";
 import { listUplinks, UPLINK_CURSOR } from "../../tracking/uplinks.ts";
-import { body, json, Line, pageOf, pageQuery, type Router, router, SERIAL, SerialParam } from "../openapi.ts";
+import { body, json, Line, pageOf, pageQuery, type Router, router, SERIAL, SerialParam, UUID } from "../openapi.ts";
 import { found } from "../problem.ts";
 import { Codec, Tracker, TrackPoint, Uplink } from "../resources.ts";
 import type { Services } from "../services.ts";
 
 const Bound = z.iso.datetime({ offset: true, error: "Use a time such as 2026-03-14T09:00:00Z" })
   .transform((time) => new Date(time)).optional();
+
+const Change = z.object({
+  name: Line.optional(),
+  codec: Codec.nullish(),
+  policyId: z.string().regex(UUID).nullish(),
+  silentAfterMin: z.int().min(0).max(366 * 24 * 60).nullish().describe("0 is never"),
+});
 
 export function trackerRoutes({ sql }: Services): Router {
   const routes = router();
@@ -39,13 +49,25 @@ export function trackerRoutes({ sql }: Services): Router {
     createRoute({
       method: "patch",
       path: "/trackers/{id}",
-      summary: "Rename a tracker or choose its codec (null follows the network's default)",
-      request: { params: SerialParam, body: body(z.object({ name: Line.optional(), codec: Codec.nullish() })) },
+      summary: "Change a tracker (null follows the default of its network or fleet)",
+      request: { params: SerialParam, body: body(Change) },
       responses: { 200: json("The tracker", Tracker) },
     }),
     async (c) => {
-      const { id } = c.req.valid("param");
-      return c.json(found(await updateTracker(sql, c.var.caller.fleetId, id, c.req.valid("json")), "tracker"));
+      const { fleetId } = c.var.caller;
+      const change = c.req.valid("json");
+      const { id, board } = found(await findTracker(sql, fleetId, c.req.valid("param").id), "tracker");
+      if (change.policyId && !(await findPolicy(sql, fleetId, change.policyId))) {
+        throw new Refusal("invalid", "There is no such policy.", "policyId");
+      }
+      if (board && change.codec !== undefined && !readsOurFirmware(change.codec)) {
+        throw new Refusal(
+          "invalid",
+          "This tracker has our firmware, whose panic only the fobwatch codec reads.",
+          "codec",
+        );
+      }
+      return c.json(found(await updateTracker(sql, fleetId, id, change), "tracker"));
     },
   );
 

@@ -19,7 +19,12 @@ export const WRITE_DEVICES = right(
   "add or remove trackers",
 );
 export const WRITE_KEYS = right("APPLICATION_DEVICES_WRITE_KEYS", "Edit device keys in application", "add trackers");
-export const APPLICATION_RIGHTS = [READ_TRAFFIC, READ_DEVICES, WRITE_DEVICES, WRITE_KEYS];
+export const SEND_DOWNLINKS = right(
+  "APPLICATION_TRAFFIC_DOWN_WRITE",
+  "Write downlink application traffic",
+  "tell a tracker that help is coming",
+);
+export const APPLICATION_RIGHTS = [READ_TRAFFIC, READ_DEVICES, WRITE_DEVICES, WRITE_KEYS, SEND_DOWNLINKS];
 
 export const GATEWAY_STATUS = right("GATEWAY_STATUS_READ", "View gateway status", "see whether it is online");
 export const GATEWAY_LINK = right("GATEWAY_LINK", "Link as Gateway to a Gateway Server", "connect Basics Station");

@@ -1,0 +1,67 @@
+/** The link in each message, with which its contact follows and acknowledges an incident without an account. */
+import { Buffer } from "node:buffer";
+import { timingSafeEqual } from "node:crypto";
+import type { Vault } from "../accounts/vault.ts";
+import type { Sql } from "../db/connection.ts";
+import { chargePercent } from "../tracking/battery.ts";
+import type { IncidentState } from "./incidents.ts";
+
+/** All that the holder of a link may see. */
+export interface LinkView {
+  /** For `acknowledgeMessage`; not for the page. */
+  messageId: string;
+  contactName: string;
+  timeZone: string;
+  kind: "panic" | "drill";
+  state: IncidentState;
+  /** This link's button has been pressed. */
+  confirmed: boolean;
+  acknowledgedBy: string | null;
+  trackerName: string | null;
+  presses: number;
+  /** The latest press. */
+  pressedAt: Date;
+  /** The tracker's own, live. Null in a drill, and once the incident is resolved. */
+  position: { lat: number; lon: number; time: Date } | null;
+  batteryPercent: number | null;
+}
+
+type Row = Omit<LinkView, "position"> & { lat: number; lon: number; fixedAt: Date | null; batteryVolts: number | null };
+
+/** 82 bits. Lower-case letters and digits survive every phone's link finder, and cost one place each in an SMS. */
+const SIGNATURE_LETTERS = 16;
+const TOKEN = /^[0-9a-z]{17,26}$/;
+/** After the last moment at which its message could be sent. */
+const LIFE = "24 hours";
+
+/** A signature and the message's number. Nothing is stored, so a copy of the database holds no working link. */
+export function linkTo(vault: Vault, publicUrl: string, { id, number }: { id: string; number: string }): string {
+  return `${publicUrl}/a/${signatureOf(vault, id)}${Number(number).toString(36)}`;
+}
+
+/** Null for a link that is wrong, has expired or is a removed contact's. It changes nothing. */
+export async function readLink(sql: Sql, vault: Vault, token: string): Promise<LinkView | null> {
+  if (!TOKEN.test(token)) return null;
+  const [row] = await sql<Row[]>`
+    select m.id as message_id, m.contact_name, m.time_zone, m.confirmed_at is not null as confirmed,
+      i.kind, i.state, i.acknowledged_by, t.name as tracker_name, t.lat, t.lon, t.fixed_at, t.battery_volts,
+      t.battery_percent, p.presses, coalesce(p.pressed_at, i.opened_at) as pressed_at
+    from messages m join incidents i on i.id = m.incident_id left join trackers t on t.id = i.tracker_id
+    cross join lateral (select count(*)::int as presses, max(pressed_at) as pressed_at from presses where incident_id = i.id) p
+    where m.number = ${parseInt(token.slice(SIGNATURE_LETTERS), 36)} and m.contact_id is not null
+      and i.kind in ('panic', 'drill') and m.expires_at + ${LIFE}::interval > now()`;
+  const given = Buffer.from(token.slice(0, SIGNATURE_LETTERS));
+  if (!row || !timingSafeEqual(given, Buffer.from(signatureOf(vault, row.messageId)))) return null;
+  const { lat, lon, fixedAt, batteryVolts: _, ...view } = row;
+  const live = row.kind === "panic" && row.state !== "resolved";
+  return {
+    ...view,
+    position: live && fixedAt ? { lat, lon, time: fixedAt } : null,
+    batteryPercent: live ? chargePercent(row) : null,
+  };
+}
+
+function signatureOf(vault: Vault, messageId: string): string {
+  const number = BigInt(`0x${vault.sign(`link ${messageId}`).toHex()}`);
+  return number.toString(36).padStart(SIGNATURE_LETTERS, "0").slice(-SIGNATURE_LETTERS);
+}

@@ -1,0 +1,98 @@
+import { announce } from "../db/changes.ts";
+import type { Fragment, Queryable, Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { Refusal } from "../errors.ts";
+import type { Audience } from "./recipients.ts";
+
+export interface Step extends Audience {
+  /** Until the next step, or the next round. */
+  waitS: number;
+}
+
+export interface Escalation {
+  steps: Step[];
+  /** How many rounds follow the first. */
+  repeats: number;
+}
+
+export interface Policy extends Escalation {
+  id: string;
+  name: string;
+  /** It applies to every tracker of the fleet that has no policy of its own. */
+  isDefault: boolean;
+}
+
+/** Creates the policy, or replaces the one with its id. */
+export function savePolicy(sql: Sql, fleetId: string, policy: Policy): Promise<Policy> {
+  const { id, name, steps, repeats, isDefault } = policy;
+  return sql.begin(async (tx) => {
+    await tx`select pg_advisory_xact_lock(hashtext(${`fobwatch policies ${fleetId}`}))`;
+    await requireContacts(tx, fleetId, steps, "steps");
+    if (isDefault) await tx`update policies set is_default = false where fleet_id = ${fleetId} and is_default`;
+    const row = { name, steps: tx.json(steps as never), repeats, is_default: isDefault };
+    await tx`
+      insert into policies ${tx({ ...row, id, fleet_id: fleetId })}
+      on conflict (id) do update set ${tx(row)} where policies.fleet_id = ${fleetId}`;
+    await announce(tx, { topic: "contacts", fleetId });
+    return policy;
+  });
+}
+
+/** Its trackers go back to the fleet's default. */
+export async function deletePolicy(sql: Sql, fleetId: string, id: string): Promise<boolean> {
+  const trackers = await sql<
+    { id: string }[]
+  >`select id from trackers where fleet_id = ${fleetId} and policy_id = ${id}`;
+  const { count } = await sql`delete from policies where fleet_id = ${fleetId} and id = ${id}`;
+  await announce(sql, { topic: "contacts", fleetId }, {
+    topic: "trackers",
+    fleetId,
+    ids: trackers.map(({ id }) => id),
+  });
+  return count > 0;
+}
+
+export async function findPolicy(sql: Sql, fleetId: string, id: string): Promise<Policy | undefined> {
+  return (await select(sql, fleetId, sql`id = ${id}`)).at(0);
+}
+
+export async function listPolicies(sql: Sql, fleetId: string, { limit, cursor }: PageQuery): Promise<Page<Policy>> {
+  const policies = await select(
+    sql,
+    fleetId,
+    sql`${cursor ? sql`id > ${cursor}` : sql`true`} order by id limit ${limit + 1}`,
+  );
+  return toPage(policies.map((policy) => ({ ...policy, cursor: policy.id })), limit);
+}
+
+export async function requireContacts(
+  sql: Queryable,
+  fleetId: string,
+  audiences: Audience[],
+  field: string,
+): Promise<void> {
+  const ids = [...new Set(audiences.flatMap(({ contactIds }) => contactIds ?? []))];
+  const { length } = await sql`select from contacts where fleet_id = ${fleetId} and id = any(${ids}::uuid[])`;
+  if (length < ids.length) {
+    throw new Refusal("invalid", "One of the contacts does not exist: choose them again.", field);
+  }
+}
+
+/** Without the contacts that have been removed since. */
+export async function withoutRemoved<Group extends Audience>(
+  sql: Sql,
+  fleetId: string,
+  groups: Group[],
+): Promise<Group[]> {
+  const known = new Set(
+    (await sql<{ id: string }[]>`select id from contacts where fleet_id = ${fleetId}`).map(({ id }) => id),
+  );
+  return groups.map((group) => ({ ...group, contactIds: group.contactIds?.filter((id) => known.has(id)) ?? null }));
+}
+
+async function select(sql: Sql, fleetId: string, condition: Fragment): Promise<Policy[]> {
+  const policies = await sql<Policy[]>`
+    select id, name, steps, repeats, is_default from policies where fleet_id = ${fleetId} and ${condition}`;
+  const steps = await withoutRemoved(sql, fleetId, policies.flatMap(({ steps }) => steps));
+  return policies.map((policy) => ({ ...policy, steps: steps.splice(0, policy.steps.length) }));
+}

@@ -1,0 +1,52 @@
+import type { ChannelId } from "../channels/channel.ts";
+import type { Queryable, Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { rowsOf } from "../db/rows.ts";
+import type { ENTRY_KINDS, EVENT_KINDS, MessageKind } from "./kinds.ts";
+
+interface Event {
+  incidentId: string;
+  kind: typeof EVENT_KINDS[number];
+  by?: string;
+  text?: string;
+}
+
+export interface Entry {
+  time: Date;
+  kind: typeof ENTRY_KINDS[number];
+  by: string | null;
+  text: string | null;
+  /** For an attempt, and for the provider's report on it. */
+  message: { id: string; kind: MessageKind; contactName: string; channel: ChannelId; outcome: string } | null;
+}
+
+export async function addEvents(tx: Queryable, events: Event[]): Promise<void> {
+  if (events.length === 0) return;
+  const rows = rowsOf(tx, "e", events, { incidentId: "uuid", kind: "text", by: "text", text: "text" });
+  await tx`insert into incident_events (incident_id, kind, by, text) select * from ${rows}`;
+}
+
+/** Oldest first. The cursor counts entries. */
+export async function listTimeline(sql: Sql, incidentId: string, { limit, cursor }: PageQuery): Promise<Page<Entry>> {
+  const skipped = Number(cursor ?? 0);
+  const entries = await sql<Entry[]>`
+    select time, kind, by, text, message from (
+      select e.time, e.rank, e.kind, null as by, 'Press number ' || p.press_number as text, null::json as message, 0 as serial
+      from presses p cross join lateral (values (p.pressed_at, 0, 'pressed'), (p.received_at, 1, 'received')) e(time, rank, kind)
+      where p.incident_id = ${incidentId}
+      union all
+      select at, 2, kind, by, text, null, id from incident_events where incident_id = ${incidentId}
+      union all
+      select e.time, 3, e.kind, null, e.answer, json_build_object(
+        'id', m.id, 'kind', m.kind, 'contactName', m.contact_name, 'channel', m.channel,
+        'outcome', coalesce(e.outcome, case when m.sending and a.number = m.attempts then 'sending' else 'unknown' end)
+      ), m.number
+      from messages m join attempts a on a.message_id = m.id
+      cross join lateral (
+        values (a.started_at, 'attempt', a.outcome, a.answer), (a.reported_at, 'report', a.report, a.report_answer)
+      ) e(time, kind, outcome, answer)
+      where m.incident_id = ${incidentId} and e.time is not null
+    ) entries
+    order by time, rank, serial offset ${skipped} limit ${limit + 1}`;
+  return toPage(entries.map((entry, index) => ({ ...entry, cursor: String(skipped + index + 1) })), limit);
+}

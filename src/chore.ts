@@ -1,0 +1,39 @@
+import { log } from "./log.ts";
+import { Wakeup } from "./wakeup.ts";
+import { within } from "./within.ts";
+
+export interface Chore extends AsyncDisposable {
+  /** Its latest turn ended well, and not long ago. */
+  readonly healthy: boolean;
+}
+
+const LONGEST_TURN_MS = 60_000;
+
+/** Does `work` over and over, with a pause between turns. A spell of failures is logged once. */
+export function startChore(what: string, pauseMs: number, work: () => Promise<unknown>): Chore {
+  const wakeup = new Wakeup();
+  let stopping = false;
+  let succeededAt: number | null = Date.now();
+  const loop = (async () => {
+    while (!stopping) {
+      try {
+        await work();
+        succeededAt = Date.now();
+      } catch (error) {
+        if (succeededAt !== null && !stopping) log(`Cannot ${what}, and will keep trying`, error);
+        succeededAt = null;
+      }
+      if (!stopping) await wakeup.sleep(pauseMs);
+    }
+  })();
+  return {
+    get healthy() {
+      return succeededAt !== null && Date.now() - succeededAt < pauseMs + LONGEST_TURN_MS;
+    },
+    async [Symbol.asyncDispose]() {
+      stopping = true;
+      wakeup.ring();
+      await within(1000, loop);
+    },
+  };
+}

@@ -1,0 +1,81 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { deletePolicy, findPolicy, listPolicies, savePolicy } from "../../alerts/policies.ts";
+import { EVERYONE } from "../../alerts/recipients.ts";
+import { CHANNEL_IDS } from "../../channels/channel.ts";
+import { body, json, Line, pageOf, pageQuery, type Router, router, UUID, UuidParam } from "../openapi.ts";
+import { found } from "../problem.ts";
+import { Policy } from "../resources.ts";
+import type { Services } from "../services.ts";
+
+const Step = z.object({
+  contactIds: z.array(z.string().regex(UUID)).min(1, "Choose a contact").max(200).nullable().default(null),
+  channels: z.array(z.enum(CHANNEL_IDS)).min(1, "Choose a channel").max(CHANNEL_IDS.length).default(EVERYONE.channels),
+  waitS: z.int().min(10).max(3600).default(300),
+});
+
+const Fields = z.object({
+  name: Line,
+  steps: z.array(Step).min(1, "A policy needs a step").max(10),
+  repeats: z.int().min(0).max(10).optional(),
+  isDefault: z.boolean().optional(),
+});
+
+export function policyRoutes({ sql }: Services): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/policies",
+      summary: "List escalation policies",
+      request: { query: pageQuery(UUID) },
+      responses: { 200: json("One page", pageOf(Policy)) },
+    }),
+    async (c) => c.json(await listPolicies(sql, c.var.caller.fleetId, c.req.valid("query"))),
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/policies",
+      summary: "Add a policy, for the whole fleet or for the trackers that name it",
+      request: { body: body(Fields) },
+      responses: { 201: json("The policy", Policy) },
+    }),
+    async (c) => {
+      const policy = { id: crypto.randomUUID(), repeats: 0, isDefault: false, ...c.req.valid("json") };
+      return c.json(await savePolicy(sql, c.var.caller.fleetId, policy), 201);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "patch",
+      path: "/policies/{id}",
+      summary: "Change a policy, also for the incidents that are under way",
+      request: { params: UuidParam, body: body(Fields.partial()) },
+      responses: { 200: json("The policy", Policy) },
+    }),
+    async (c) => {
+      const { fleetId } = c.var.caller;
+      const before = found(await findPolicy(sql, fleetId, c.req.valid("param").id), "policy");
+      return c.json(await savePolicy(sql, fleetId, { ...before, ...c.req.valid("json") }));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "delete",
+      path: "/policies/{id}",
+      summary: "Remove a policy",
+      request: { params: UuidParam },
+      responses: { 204: { description: "Removed" } },
+    }),
+    async (c) => {
+      found(await deletePolicy(sql, c.var.caller.fleetId, c.req.valid("param").id), "policy");
+      return c.body(null, 204);
+    },
+  );
+
+  return routes;
+}

@@ -1,0 +1,68 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import { recordReport } from "../../alerts/claims.ts";
+import { handleReply } from "../../alerts/replies.ts";
+import { acknowledgeMessage } from "../../alerts/responses.ts";
+import { isFromTwilio, readTwilioStatus } from "../../channels/twilio-callbacks.ts";
+import { reply, say, twiml } from "../../channels/twiml.ts";
+import { type Router, router, UUID } from "../openapi.ts";
+import { refuse } from "../problem.ts";
+import type { Env, Services } from "../services.ts";
+
+const Query = z.object({ message: z.string().regex(UUID), attempt: z.coerce.number().int().min(1).max(1e6) });
+
+/** Twilio's signature stands in for a sign-in. */
+export function twilioRoutes({ sql, publicUrl, twilioAuthToken }: Services): Router {
+  const routes = router();
+
+  function add(
+    name: string,
+    summary: string,
+    answer: (form: URLSearchParams, c: Context<Env>) => Promise<string>,
+  ): void {
+    routes.openapi(
+      createRoute({
+        method: "post",
+        path: `/twilio/${name}`,
+        summary,
+        security: [{ twilioSignature: [] }],
+        requestBody: {
+          required: true,
+          content: { "application/x-www-form-urlencoded": { schema: { type: "object" } } },
+        },
+        responses: { 200: { description: "TwiML", content: { "text/xml": { schema: z.string() } } } },
+      }),
+      async (c) => {
+        const form = new URLSearchParams(await c.req.text());
+        const { pathname, search } = new URL(c.req.url);
+        const signature = c.req.header("x-twilio-signature");
+        if (!twilioAuthToken || !isFromTwilio(twilioAuthToken, publicUrl + pathname + search, form, signature)) {
+          refuse(403, "Twilio's signature is missing or wrong: check the auth token and FOBWATCH_PUBLIC_URL.");
+        }
+        return c.body(twiml(await answer(form, c)), 200, { "content-type": "text/xml; charset=utf-8" });
+      },
+    );
+  }
+
+  const queryOf = (c: Context<Env>): z.infer<typeof Query> =>
+    Query.safeParse(c.req.query()).data ?? refuse(400, "The address names no message.");
+
+  add("status", "Take Twilio's report on a text or a call", async (form, c) => {
+    const { message, attempt } = queryOf(c);
+    const report = readTwilioStatus(form);
+    if (report) await recordReport(sql, message, attempt, report);
+    return "";
+  });
+
+  add("sms", "Take a contact's answer to a text", async (form) => {
+    const answer = await handleReply(sql, form.get("From") ?? "", form.get("Body") ?? "");
+    return answer ? reply(answer) : "";
+  });
+
+  add("key", "Take a key press in a call", async (form, c) => {
+    const by = form.get("Digits") === "1" && await acknowledgeMessage(sql, queryOf(c).message, "in a call");
+    return say(by ? `Acknowledged by ${by}. Goodbye.` : "Not acknowledged. Goodbye.");
+  });
+
+  return routes;
+}

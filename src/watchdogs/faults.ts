@@ -1,0 +1,127 @@
+/** Turns what the watchdogs find into incidents: told once when a fault begins, and once when it is over. */
+import { FAULT_KINDS, type FaultKind } from "../alerts/kinds.ts";
+import { enqueue, type Order } from "../alerts/outbox.ts";
+import { among, loadRecipients, type Recipient } from "../alerts/recipients.ts";
+import { addEvents } from "../alerts/timeline.ts";
+import type { ChannelId } from "../channels/channel.ts";
+import { announce } from "../db/changes.ts";
+import type { Queryable, Sql } from "../db/connection.ts";
+import { rowsOf } from "../db/rows.ts";
+import type { Finding, Watchdog } from "./finding.ts";
+import { feedDown, gatewayOffline, providerFailing } from "./path.ts";
+import { type Changed, withDefaults } from "./settings.ts";
+import { lowBattery, overuse, silent } from "./trackers.ts";
+
+interface Fault {
+  id: string;
+  fleetId: string;
+}
+
+/** In the order in which they run: a feed's fault must be known before its trackers are blamed. */
+const WATCHDOGS: Record<FaultKind, { find: Watchdog; everyS: number; subjects?: string }> = {
+  "feed-down": { find: feedDown, everyS: 10, subjects: "networks" },
+  "gateway-offline": { find: gatewayOffline, everyS: 10, subjects: "gateways" },
+  "provider-failing": { find: providerFailing, everyS: 10 },
+  "silent": { find: silent, everyS: 30, subjects: "trackers" },
+  "low-battery": { find: lowBattery, everyS: 30, subjects: "trackers" },
+  "overuse": { find: overuse, everyS: 900, subjects: "trackers" },
+};
+const LONG_ABSENCE = "10 minutes";
+
+/** Runs the watchdogs whose turn has come, each in its own transaction so that one's failure spares the rest. */
+export async function runWatchdogs(sql: Sql, channels: ChannelId[], now: Date): Promise<void> {
+  const failures: unknown[] = [];
+  for (const kind of Object.keys(WATCHDOGS) as typeof FAULT_KINDS) {
+    await sql.begin((tx) => run(tx, kind, channels, now)).catch((error) => failures.push(error));
+  }
+  if (failures.length > 0) throw failures[0];
+}
+
+async function run(tx: Queryable, kind: FaultKind, channels: ChannelId[], now: Date): Promise<void> {
+  const { find, everyS } = WATCHDOGS[kind];
+  const [turn] = await tx<{ watchingSince: Date }[]>`
+    insert into watchdog_runs as r values (${kind}, ${now}, ${now})
+    on conflict (kind) do update set ran_at = excluded.ran_at, watching_since = case
+      when r.ran_at < excluded.ran_at - ${LONG_ABSENCE}::interval then excluded.ran_at else r.watching_since
+    end
+    where r.ran_at not between excluded.ran_at - make_interval(secs => ${everyS}) and excluded.ran_at + interval '1 day'
+    returning watching_since`;
+  if (!turn) return;
+  const findings = await find(tx, { now, channels, watchingSince: turn.watchingSince });
+  const touched = [...await clear(tx, kind, findings, now), ...await raise(tx, kind, findings, channels, now)];
+  const fleets = [...new Set(touched.map(({ fleetId }) => fleetId))];
+  await announce(
+    tx,
+    ...fleets.flatMap((fleetId) => [{ topic: "outbox", fleetId }, { topic: "incidents", fleetId }] as const),
+  );
+}
+
+/** A fault that someone has resolved is not raised again until it has been over. */
+async function raise(
+  tx: Queryable,
+  kind: FaultKind,
+  findings: Finding[],
+  channels: ChannelId[],
+  now: Date,
+): Promise<Fault[]> {
+  const bad = findings.filter(({ detail }) => detail !== null);
+  if (bad.length === 0) return [];
+  const rows = rowsOf(tx, "b", bad, {
+    fleetId: "uuid",
+    trackerId: "bigint",
+    subject: "text",
+    name: "text",
+    detail: "text",
+  });
+  const faults = await tx<(Fault & { detail: string })[]>`
+    insert into incidents (fleet_id, tracker_id, subject, subject_name, detail, kind, opened_at, pressed_at, last_frame_at, frame_count)
+    select b.*, ${kind}, ${now}, ${now}, ${now}, 0 from ${rows} join fleets f on f.id = b.fleet_id
+    where f.watchdogs #>> ${["rules", kind, "enabled"]} is distinct from 'false'
+      and not exists (select from incidents where kind = ${kind} and subject = b.subject and cleared_at is null)
+    returning id, fleet_id, detail`;
+  if (faults.length === 0) return [];
+  const audiences = await audiencesOf(tx, kind, faults.map(({ fleetId }) => fleetId));
+  const orders = faults.flatMap(({ id, fleetId }) =>
+    audiences.get(fleetId)!.filter(({ channel }) => channels.includes(channel))
+      .map((recipient): Order => ({ ...recipient, incidentId: id, kind: "alert" }))
+  );
+  await enqueue(tx, orders);
+  await addEvents(tx, faults.map(({ id, detail }) => ({ incidentId: id, kind: "opened", text: detail })));
+  return faults;
+}
+
+/** Its end is told to those who were told of its start, unless its subject has merely been removed. */
+async function clear(tx: Queryable, kind: FaultKind, findings: Finding[], now: Date): Promise<Fault[]> {
+  const { subjects } = WATCHDOGS[kind];
+  const faults = await tx<(Fault & { mended: boolean })[]>`
+    update incidents set cleared_at = ${now}, state = 'resolved', resolved_at = coalesce(resolved_at, ${now})
+    where kind = ${kind} and subject is not null and cleared_at is null
+      and subject not in (select unnest(${findings.map(({ subject }) => subject)}::text[]))
+    returning id, fleet_id, ${subjects ? tx`subject in (select id::text from ${tx(subjects)})` : tx`true`} as mended`;
+  if (faults.length === 0) return [];
+  const told = await tx<(Recipient & { incidentId: string })[]>`
+    select incident_id, contact_id, contact_name, time_zone, channel, address, sealed_secret from messages
+    where incident_id = any(${faults.filter(({ mended }) => mended).map(({ id }) => id)}::uuid[]) and channel <> 'voice'
+      and (state in ('accepted', 'delivered') or sending) and (contact_id is not null or contact_name = address)`;
+  await tx`update messages set state = 'cancelled' where incident_id = any(${
+    faults.map(({ id }) => id)
+  }::uuid[]) and state = 'pending'`;
+  await enqueue(tx, told.map((recipient) => ({ ...recipient, kind: "cleared" })));
+  await addEvents(tx, faults.map(({ id }) => ({ incidentId: id, kind: "cleared" })));
+  return faults;
+}
+
+async function audiencesOf(tx: Queryable, kind: FaultKind, fleetIds: string[]): Promise<Map<string, Recipient[]>> {
+  const contacts = await loadRecipients(tx, fleetIds);
+  const fleets = await tx<{ id: string; watchdogs: Changed; emails: string[] }[]>`
+    select id, watchdogs,
+      array(select u.email from memberships m join users u on u.id = m.user_id where m.fleet_id = f.id) as emails
+    from fleets f where id = any(${fleetIds}::uuid[])`;
+  return new Map(fleets.map(({ id, watchdogs, emails }) => {
+    const { rules: { [kind]: rule }, timeZone } = withDefaults(watchdogs);
+    const users = (rule.emailUsers ? emails : []).map((address): Recipient => (
+      { contactId: null, contactName: address, timeZone, channel: "email", address, sealedSecret: null }
+    ));
+    return [id, [...among(rule, contacts.get(id)), ...users]];
+  }));
+}

@@ -4,6 +4,7 @@ import { Buffer } from "node:buffer";
 import axe from "axe-core";
 import type { Page } from "playwright-core";
 import { ADMIN } from "./api.ts";
+import { eventually } from "./eventually.ts";
 
 export const HOSTILE = `<img src=x onerror="alert(1)">${"W".repeat(60)}`;
 
@@ -51,4 +52,9 @@ export async function assertSound(page: Page) {
 /** Chromium logs each refused request as an error. This leaves its status, and any other error whole. */
 export function refusals(errors: string[]) {
   return errors.map((error) => Number(/^Failed to load resource: .* status of (\d+)/.exec(error)?.[1]) || error);
+}
+
+/** The link in the first message that a stand-in provider has received. */
+export function linkIn({ received }: { received: { body: string }[] }) {
+  return eventually(() => /http\S+\/a\/\w+/.exec(received[0]?.body)?.[0]);
 }

@@ -1,6 +1,7 @@
 /** The built-in world map. It lies under the tiles, so that the map is never blank without them. */
 import L from "leaflet";
 import { feature } from "topojson-client";
+import type { Session } from "../api.ts";
 
 /** In Web Mercator, with the world from 0 to 1 on both axes. */
 interface Land {
@@ -38,6 +39,10 @@ class BaseMap extends L.GridLayer {
 
 export function baseMap(): L.GridLayer {
   return new BaseMap({ attribution: CREDIT, zIndex: 0 });
+}
+
+export function tileLayer({ url, attribution }: NonNullable<Session["tiles"]>): L.TileLayer {
+  return L.tileLayer(url, { attribution, maxZoom: 19, className: "tiles", referrerPolicy: "strict-origin" });
 }
 
 async function loadLands(): Promise<Land[]> {

@@ -1,7 +1,7 @@
 /** Owns the Leaflet map. */
 import L from "leaflet";
 import type { Gateway, Incident, Session, Tracker, TrackPoint } from "../api.ts";
-import { baseMap, nearestLongitude } from "./base-map.ts";
+import { baseMap, nearestLongitude, tileLayer } from "./base-map.ts";
 import { GatewayLayer, type PlacedGateway } from "./gateway-layer.ts";
 import { Markers, type Placed } from "./markers.ts";
 
@@ -34,10 +34,7 @@ export function createFleetMap(
   L.control.zoom({ position: "topright" }).addTo(map);
   L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
   const base = baseMap().addTo(map);
-  if (tiles) {
-    const { url, attribution } = tiles;
-    L.tileLayer(url, { attribution, maxZoom: 19, className: "tiles", referrerPolicy: "strict-origin" }).addTo(map);
-  }
+  if (tiles) tileLayer(tiles).addTo(map);
   const lines = ["track-casing", "track"].map((className) =>
     L.polyline([], { className, interactive: false }).addTo(map)
   );

@@ -1,0 +1,195 @@
+/**
+ * The page behind a message's link, whole without JavaScript. Its script fetches it again and copies over each part
+ * that is marked `data-live`, so every such part is there in every state.
+ */
+import { html } from "hono/html";
+import type { LinkView } from "../alerts/links.ts";
+import { clock, since } from "../alerts/times.ts";
+import type { Config } from "../config.ts";
+
+type Html = ReturnType<typeof html>;
+type Position = NonNullable<LinkView["position"]>;
+
+interface Standing {
+  tone: "alarm" | "good" | "test";
+  label: string;
+  headline: string;
+  text: string;
+  button?: [label: string, hint: string];
+}
+
+/** A person can be far from a fix that is this old. */
+const OLD_FIX_MS = 5 * 60_000;
+
+const EMERGENCY = html`
+  <p><strong>If someone may be in danger, call your emergency number.</strong> Fobwatch does not call it.</p>
+`;
+
+export const DEAD_LINK_PAGE: Html = notice(
+  "This link does not work",
+  "It may have expired, or been cut short. Open the link in the newest message, or ask whoever runs these alerts.",
+);
+
+export const OUTAGE_PAGE: Html = notice(
+  "This page cannot be shown right now",
+  "Reload it in a moment. The position is also in the message that brought you here.",
+);
+
+export function linkPage(view: LinkView, tiles: Config["tiles"], now: Date): Html {
+  const { tone, label, headline, text, button } = standingOf(view);
+  const ongoing = view.kind === "panic" && view.state !== "resolved";
+  const { position } = view;
+  const body = html`
+    <p id="offline" class="offline" role="alert" hidden>
+      <strong>No connection.</strong> What you see may be out of date. Trying again…
+    </p>
+    <div id="standing" role="status" data-live>
+      <div class="standing ${tone}">
+        <p class="label">${label}</p>
+        <h1>${headline}</h1>
+        <p>${text}</p>
+      </div>
+    </div>
+    <div id="answer" data-live>${button && answerForm(...button)}</div>
+    <section class="sheet" aria-label="Details">
+      <div id="place" data-live>${ongoing && place(position, now)}</div>
+      <div id="map-frame" class="map-frame" hidden data-tiles="${JSON.stringify(tiles ?? null)}"></div>
+      <div id="directions" data-live>${position && directions(position)}</div>
+      <dl id="facts" class="facts" data-live>${facts(view, now)}</dl>
+    </section>
+    <footer>
+      ${view.kind === "panic" && EMERGENCY}
+      <noscript><p>Reload this page for the latest news.</p></noscript>
+      <p>Fobwatch made this page for ${view.contactName}. Anyone who has its address can see it and answer as you.</p>
+    </footer>
+  `;
+  return page(headline, body, html`<script type="module" src="/assets/link.js"></script>`);
+}
+
+function standingOf({ kind, state, confirmed, acknowledgedBy, contactName, trackerName, presses }: LinkView): Standing {
+  if (kind === "drill") {
+    const test = { label: "Test, not an emergency", headline: "This is only a test" };
+    if (confirmed) return { ...test, tone: "good", text: "Thank you. Your answer is in, and you can close this page." };
+    const button: Standing["button"] = ["I got this test", "This shows that alerts reach you."];
+    return { ...test, tone: "test", text: "Nobody needs help. A real alert would come the same way.", button };
+  }
+  if (state === "resolved") {
+    const text = "It has been marked as resolved, so the position is no longer shown.";
+    return { tone: "good", label: "Resolved", headline: `The alert for ${trackerName} is over`, text };
+  }
+  if (state === "open") {
+    return {
+      tone: "alarm",
+      label: "Panic button",
+      headline: `${trackerName} needs help`,
+      text: `${presses > 1 ? "The button was pressed again. " : ""}Nobody has answered yet.`,
+      button: ["I will help", "This acknowledges the alert: the others are told, and nobody further is asked."],
+    };
+  }
+  const taken = { tone: "good", label: "Acknowledged" } as const;
+  return confirmed && acknowledgedBy === contactName
+    ? {
+      ...taken,
+      headline: `You are helping ${trackerName}`,
+      text: "The others are counting on you. Go, or call, now.",
+    }
+    : {
+      ...taken,
+      headline: `${acknowledgedBy} is helping ${trackerName}`,
+      text: "They answered first. You can still go, or call.",
+    };
+}
+
+function answerForm(label: string, hint: string): Html {
+  return html`
+    <form method="post">
+      <button type="submit" class="answer" aria-describedby="answer-hint">${label}</button>
+      <small id="answer-hint">${hint}</small>
+    </form>
+  `;
+}
+
+function place(position: Position | null, now: Date): Html {
+  if (!position) {
+    return html`
+      <h2>Position unknown</h2>
+      <p class="caution">The tracker has no GPS fix, and may be indoors. A position shows here when it has one.</p>
+    `;
+  }
+  const old = now.getTime() - position.time.getTime() > OLD_FIX_MS;
+  return html`
+    <h2>${old ? "Last known position" : "Position"}, ${ago(position.time, now)}</h2>
+    ${old && html`<p class="caution">This position is old. They may have moved since.</p>`}
+  `;
+}
+
+function directions({ lat, lon }: Position): Html {
+  const point = `${lat.toFixed(6)},${lon.toFixed(6)}`;
+  const maps = {
+    "Google Maps": `https://www.google.com/maps/dir/?api=1&destination=${point}`,
+    "Apple Maps": `https://maps.apple.com/?daddr=${point}`,
+    "OpenStreetMap": `https://www.openstreetmap.org/directions?to=${point}`,
+  };
+  const links = Object.entries(maps).map(([name, href]) =>
+    html`<a class="button" href="${href}" target="_blank" rel="noreferrer">${name}</a>`
+  );
+  return html`
+    <h2>Directions</h2>
+    <div class="maps" data-point="${point}">${links}</div>
+  `;
+}
+
+function facts({ kind, presses, pressedAt, timeZone, position, batteryPercent }: LinkView, now: Date): Html {
+  const fact = (label: string, value: string, more = ""): Html =>
+    html`
+      <div>
+        <dt>${label}</dt>
+        <dd>${value}<small>${more}</small></dd>
+      </div>
+    `;
+  const pressed = kind === "drill" ? "Sent" : presses > 1 ? `Pressed ${presses} times, last` : "Pressed";
+  return html`
+    ${fact(pressed, ago(pressedAt, now), clock(pressedAt, timeZone))}
+    ${batteryPercent !== null && fact("Tracker’s battery", `${Math.round(batteryPercent)}%`)}
+    ${position &&
+      fact("Coordinates", `${position.lat.toFixed(5)}, ${position.lon.toFixed(5)}`, clock(position.time, timeZone))}
+  `;
+}
+
+function ago(time: Date, now: Date): string {
+  return now.getTime() - time.getTime() < 60_000 ? "just now" : `${since(time, now)} ago`;
+}
+
+function notice(headline: string, text: string): Html {
+  const body = html`
+    <div class="standing">
+      <p class="label">Fobwatch</p>
+      <h1>${headline}</h1>
+      <p>${text}</p>
+    </div>
+    <footer>${EMERGENCY}</footer>
+  `;
+  return page(headline, body);
+}
+
+function page(title: string, body: Html, script?: Html): Html {
+  return html`
+    <!DOCTYPE html>
+    <html lang="en">
+      <head>
+        <meta charset="utf-8">
+        <meta name="viewport" content="width=device-width, initial-scale=1">
+        <meta name="color-scheme" content="light dark">
+        <meta name="robots" content="noindex, nofollow">
+        <title>${title} · Fobwatch</title>
+        <link rel="icon" href="/assets/icon.svg">
+        <link rel="stylesheet" href="/assets/leaflet.css">
+        <link rel="stylesheet" href="/assets/link.css">
+        ${script}
+      </head>
+      <body>
+        <main class="link-page">${body}</main>
+      </body>
+    </html>
+  `;
+}

@@ -26,7 +26,7 @@ logged_state() {
     /Concentrator start failed/ { state = "no-chip" }
     /Failed to get an IP address/ { state = "no-address" }
     /TC engine timed out|WS connect failed/ && !/Failed to get an IP address/ { state = "no-answer" }
-    /Certificate verification failed/ { state = "untrusted" }
+    /[Cc]ertificate verification failed/ { state = "untrusted" }
     /Infos error|WS upgrade failed/ { state = "refused" }
     /Concentrator started \(/ { state = "working" }
     # It reconnects after any fault, so this tells nothing when the cause is known.

@@ -106,7 +106,7 @@ function word(facts: Facts, name: string, now: Date): Wording {
   switch (kind) {
     case "taken": {
       const by = facts.acknowledgedBy ?? "Someone";
-      const headline = `Taken care of: ${name}`;
+      const headline = `Acknowledged: ${name}`;
       return { headline, subject: headline, sentence: `${by} has acknowledged the panic of ${name}.`, lines: status };
     }
     case "fix": {

@@ -33,13 +33,14 @@ const graphemes = new Intl.Segmenter();
 
 /** `write` gives the lines for a name, which is shortened first. No line is ever cut, so links stay whole. */
 export function fitSms(name: string, write: (name: string) => SmsLine[]): string {
-  const letters = [...graphemes.segment(inGsm(name) ?? name)].map(({ segment }) => segment);
+  const plainName = name && inGsm(name);
+  const letters = [...graphemes.segment(plainName ?? name)].map(({ segment }) => segment);
   const ranks = write(name).flatMap(({ rank }) => rank ?? []).sort((a, b) => a - b);
   const attempt = (length: number, leastRank: number): string => {
     const short = length < letters.length ? `${letters.slice(0, length).join("").trimEnd()}..` : letters.join("");
     const lines = write(short).filter(({ rank = Infinity }) => rank >= leastRank);
     const full = lines.map(({ text }) => inGsm(text) ?? text).join("\n");
-    return GSM.test(full) ? full : lines.map(({ text, brief }) => brief ?? text).join("\n");
+    return plainName !== null && GSM.test(full) ? full : lines.map(({ text, brief }) => brief ?? text).join("\n");
   };
   for (const leastRank of [...ranks, Infinity]) {
     const shortest = leastRank === Infinity ? 0 : Math.min(letters.length, NAME_LETTERS.beforeDropping);

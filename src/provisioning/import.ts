@@ -1,6 +1,6 @@
 /** Bringing in trackers that are registered already: from a file, or from their application. Both are safe to repeat. */
 import type { Vault } from "../accounts/vault.ts";
-import type { CodecId } from "../codecs/decode.ts";
+import { type CodecId, readsOurFirmware } from "../codecs/decode.ts";
 import { announce } from "../db/changes.ts";
 import type { Queryable, Sql } from "../db/connection.ts";
 import { rowsOf } from "../db/rows.ts";
@@ -27,7 +27,7 @@ interface Fields {
   name: string;
   codec: CodecId | null;
 }
-type Known = Fields & { id: string };
+type Known = Fields & { id: string; board: string | null };
 
 /** How a tracker should be, and how it is now. */
 interface Step {
@@ -64,18 +64,27 @@ export function importSheet(
     const steps = trackers.flatMap(({ row, name, devEui, deviceId, codec }): Step[] => {
       const namesakes = deviceId && byId.get(deviceId) || [];
       const matches = byEui.get(devEui) ?? namesakes.filter((tracker) => !tracker.devEui).slice(0, 1);
-      const clash = matches.length === 0 ? namesakes[0] : matches.find((tracker) => tracker.networkId);
+      const clash = matches.length === 0
+        ? namesakes[0]
+        : matches.find((tracker) => tracker.applicationId || tracker.networkId);
       if (deviceId && clash && !matches.some((tracker) => tracker.deviceId === deviceId)) {
         const message =
           `The tracker ${clash.name} is ${clash.deviceId} with the EUI ${clash.devEui}: mend one of the two`;
         errors.push({ row, field: "device_id", message });
+      }
+      if (codec && !readsOurFirmware(codec) && matches.some(({ board }) => board)) {
+        errors.push({
+          row,
+          field: "codec",
+          message: `This tracker has our firmware, whose panic ${codec} cannot read`,
+        });
       }
       if (matches.length === 0) {
         const waiting = { networkId: null, applicationId: "", deviceId: deviceId ?? idFromEui(devEui) };
         return [{ after: { ...waiting, devEui, name, codec } }];
       }
       return matches.map((before) => {
-        const ownId = !before.networkId && deviceId || before.deviceId;
+        const ownId = !before.networkId && !before.applicationId && deviceId || before.deviceId;
         return { before, after: { ...before, deviceId: ownId, devEui, name, codec: codec ?? before.codec } };
       });
     });
@@ -116,7 +125,9 @@ export async function importApplication(
       };
       return { before, after };
     });
-    return { ...await carryOut(tx, fleetId, steps, dryRun), warnings: [] };
+    const warnings = steps.filter(({ before, after }) => before?.devEui && before.devEui !== after.devEui)
+      .map(({ after }) => `${after.name} is now another device, with the EUI ${after.devEui}: test its button.`);
+    return { ...await carryOut(tx, fleetId, steps, dryRun), warnings };
   });
 }
 
@@ -124,7 +135,7 @@ export async function importApplication(
 async function lockFleet(tx: Queryable, fleetId: string): Promise<Known[]> {
   await tx`select pg_advisory_xact_lock(hashtext(${`fobwatch import ${fleetId}`}))`;
   return await tx<Known[]>`
-    select id, network_id, application_id, device_id, dev_eui, name, codec from trackers
+    select id, network_id, application_id, device_id, dev_eui, name, codec, board from trackers
     where fleet_id = ${fleetId} order by id`;
 }
 
@@ -156,11 +167,13 @@ async function carryOut(
       on conflict do nothing returning id`;
   }
 
-  /** A tracker that its first uplink has given a network meanwhile keeps that. */
+  /** A tracker that its first uplink has given a network meanwhile keeps that. Another EUI is not our board. */
   function update(part: Step[]): Promise<{ id: string }[]> {
     const rows = part.map(({ before, after }) => ({ ...after, id: before!.id }));
     return tx<{ id: string }[]>`
       update trackers t set name = n.name, codec = n.codec, dev_eui = n.dev_eui,
+        board = case when t.dev_eui = n.dev_eui then t.board end,
+        sealed_config = case when t.dev_eui = n.dev_eui then t.sealed_config end,
         network_id = coalesce(t.network_id, n.network_id),
         application_id = case when t.network_id is null then n.application_id else t.application_id end,
         device_id = case when t.network_id is null then n.device_id else t.device_id end

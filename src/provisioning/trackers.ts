@@ -70,7 +70,7 @@ export async function addTracker(sql: Sql, vault: Vault, fleetId: string, tracke
     dev_eui: devEui,
     name,
     // Ours must not follow a network's default, which could be a codec that reports no panic.
-    codec: firmware ? "fobwatch" : tracker.codec ?? null,
+    ...(firmware || tracker.codec) && { codec: firmware ? "auto" : tracker.codec },
     board: firmware?.board ?? null,
     region: firmware && region,
     activation: firmware?.activation ?? null,

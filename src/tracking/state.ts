@@ -31,6 +31,8 @@ export interface LockedTracker extends TrackerState {
   fleetId: string;
   name: string;
   codec: CodecId;
+  /** This batch has a frame of its own radio, and not only a simulated one. */
+  onAir?: boolean;
 }
 
 export interface Heard {
@@ -78,7 +80,7 @@ async function createTrackers(tx: Queryable, devices: Map<string, Heard>): Promi
         select d.*, n.fleet_id from ${deviceRows(tx, devices)} join networks n on n.id = d.network_id
       ), matches as (
         select d.*, o.id, 1 as rank from d join trackers o using (fleet_id, device_id, application_id)
-        where o.network_id is null
+        where o.network_id is null and (o.dev_eui = d.dev_eui) is not false
         union all
         select d.*, o.id, 2 from d join trackers o using (fleet_id, dev_eui)
         where o.network_id is null
@@ -128,7 +130,10 @@ export function followPanicFlags(reports: Report[]): Map<Report, Date | null> {
   return presses;
 }
 
-/** Moves the state of each report's tracker forward, in memory and in the database. Its keys have done their job. */
+/**
+ * Moves the state of each report's tracker forward, in memory and in the database. One that we registered keeps the EUI
+ * that proves which device is ours, and its keys are erased once it is on the air.
+ */
 export async function advanceTrackers(tx: Queryable, reports: Report[], now: Date): Promise<Change[]> {
   for (const report of reports) advance(report, now);
   const trackers = [...new Set(reports.map((report) => report.tracker))];
@@ -149,13 +154,14 @@ export async function advanceTrackers(tx: Queryable, reports: Report[], now: Dat
     batteryPercent: "float8",
     panicAt: "timestamptz",
     calmAt: "timestamptz",
+    onAir: "boolean",
   });
   await tx`
     update trackers t set
-      dev_eui = s.dev_eui, last_seen_at = s.last_seen_at, last_outcome = s.last_outcome, last_problem = s.last_problem,
+      dev_eui = case when t.board is null then s.dev_eui else t.dev_eui end, last_seen_at = s.last_seen_at, last_outcome = s.last_outcome, last_problem = s.last_problem,
       rssi = s.rssi, snr = s.snr, gateway_count = s.gateway_count, fixed_at = s.fixed_at, lat = s.lat, lon = s.lon,
       battery_at = s.battery_at, battery_volts = s.battery_volts, battery_percent = s.battery_percent,
-      panic_at = s.panic_at, calm_at = s.calm_at, sealed_config = null
+      panic_at = s.panic_at, calm_at = s.calm_at, sealed_config = case when s.on_air then null else t.sealed_config end
     from ${states} where t.id = s.id`;
   return [...Map.groupBy(trackers, (tracker) => tracker.fleetId)]
     .map(([fleetId, moved]) => ({ topic: "trackers", fleetId, ids: moved.map((tracker) => tracker.id) }));
@@ -163,6 +169,7 @@ export async function advanceTrackers(tx: Queryable, reports: Report[], now: Dat
 
 function advance({ tracker, uplink, reading, positions, problem }: Report, now: Date): void {
   const { receivedAt } = uplink;
+  tracker.onAir ||= !uplink.simulated;
   if (supersedes(receivedAt, tracker.lastSeenAt, now)) {
     const best = uplink.receptions.toSorted((a, b) => (b.rssi ?? -Infinity) - (a.rssi ?? -Infinity)).at(0);
     tracker.devEui = uplink.devEui ?? tracker.devEui;

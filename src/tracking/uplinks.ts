@@ -30,8 +30,10 @@ export async function ensurePartitions(tx: Queryable, reports: Report[]): Promis
 
 /** Stores the raw uplinks, and returns the reports that were not duplicates. */
 export async function saveUplinks(tx: Queryable, reports: Report[]): Promise<Report[]> {
-  const rows = reports.map(({ tracker, uplink, problem }) => ({
+  const rows = reports.map(({ tracker, uplink, reading, problem }) => ({
     ...uplink,
+    batteryVolts: reading.batteryVolts,
+    batteryPercent: reading.batteryPercent,
     trackerId: tracker.id,
     decoded: uplink.decoded && JSON.stringify(uplink.decoded),
     receptions: JSON.stringify(uplink.receptions.map(({ gatewayId, rssi, snr }) => [gatewayId, rssi, snr])),
@@ -51,11 +53,13 @@ export async function saveUplinks(tx: Queryable, reports: Report[]): Promise<Rep
     decoded: "json",
     receptions: "json",
     problem: "text",
+    batteryVolts: "float8",
+    batteryPercent: "float8",
   });
   const stored = await tx<{ trackerId: string; receivedAt: Date; fCnt: string; receivedNs: number }[]>`
     insert into uplinks (
       tracker_id, received_at, f_cnt, received_ns, frequency_hz, airtime_ms, spreading_factor, f_port, simulated,
-      payload, decoded, receptions, problem
+      payload, decoded, receptions, problem, battery_volts, battery_percent
     )
     select * from ${uplinks}
     on conflict do nothing

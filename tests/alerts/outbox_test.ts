@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
 import { networkWith } from "../support/api.ts";
 import { eventually } from "../support/eventually.ts";
 import { CONTACT, type Fobwatch, startFobwatch } from "../support/fobwatch.ts";
@@ -96,7 +97,7 @@ Deno.test("a message waits for its provider to be set up", async () => {
   assert.deepEqual(await fobwatch.api.get("/reach"), {
     contacts: 1,
     reachableContacts: 0,
-    providers: { sms: false, email: true },
+    providers: { sms: false, email: true, voice: false, ntfy: true, webhook: true },
     failure: null,
   });
   assert.match((await message(fobwatch, "sms", ({ answer }) => answer)).answer, /No SMS provider/);
@@ -105,10 +106,54 @@ Deno.test("a message waits for its provider to be set up", async () => {
   await message(fobwatch, "sms", ({ state }) => state === "accepted");
 });
 
+Deno.test("a panic's retries begin within seconds and are never over a minute apart, whatever the provider asks", async () => {
+  const slowDown = () => Response.json({ code: 20429 }, { status: 429, headers: { "retry-after": "3600" } });
+  await using fobwatch = await startFobwatch({
+    twilio: slowDown,
+    smtp: { onRcptTo: (_to, _session, done) => done(Object.assign(new Error("Later"), { responseCode: 451 })) },
+  });
+  await press(fobwatch);
+  const waits = await eventually(async () => {
+    const rows = await fobwatch.services().sql`
+      select extract(epoch from next_attempt_at - last_attempt_at)::float8 as s from messages
+      where answer is not null and not sending order by channel`;
+    return rows.length === 2 && rows.map(({ s }) => s);
+  });
+  assert.equal(waits[1], 55);
+  await message(fobwatch, "email", ({ attempts }) => attempts >= 3);
+});
+
+Deno.test("a result that comes while the database is away is kept, so that there is no second copy", async () => {
+  let bringBack: Promise<() => Promise<void>> | undefined;
+  await using fobwatch = await startFobwatch({
+    twilio: async () => void await (bringBack ??= fobwatch.database.takeOffline()),
+  });
+  await fobwatch.api.post("/contacts", { name: "Phone only", phone: CONTACT.phone });
+  await fobwatch.publish(uplink({ ...SQUARE, panic: true }));
+  await eventually(() => fobwatch.twilio.received[0]);
+  await sleep(1000);
+  await (await bringBack!)();
+  const { sql } = fobwatch.services();
+  await eventually(async () => (await sql`select from messages where state = 'accepted'`.catch(() => [])).length > 0);
+  assert.equal(fobwatch.twilio.received.length, 1);
+});
+
+Deno.test("a waiting message follows a corrected number, and stops for a removed contact", async () => {
+  await using fobwatch = await startFobwatch({ twilio: ({ to }) => to === "+12025550199" ? undefined : unavailable() });
+  const { api } = fobwatch;
+  const leaving = await api.post("/contacts", { name: "Leaving", phone: "+12025550177" });
+  await press(fobwatch, { name: "Mistyped", phone: CONTACT.phone });
+  const { id } = (await api.list("/contacts")).find(({ name }) => name === "Mistyped");
+  await api.delete(`/contacts/${leaving.id}`);
+  await api.patch(`/contacts/${id}`, { phone: "+12025550199" });
+  await message(fobwatch, "sms", ({ state, address }) => state === "accepted" && address === "+12025550199");
+  await message(fobwatch, "sms", ({ state, contactName }) => state === "cancelled" && contactName === "Leaving");
+});
+
 Deno.test("retries end after 24 hours", async () => {
   await using fobwatch = await startFobwatch({ twilio: unavailable });
   await press(fobwatch);
-  await fobwatch.services().sql`update messages set created_at = now() - interval '25 hours'`;
+  await fobwatch.services().sql`update messages set expires_at = expires_at - interval '24 hours'`;
   assert.match((await message(fobwatch, "sms", ({ state }) => state === "failed")).answer, /HTTP 503/);
 });
 

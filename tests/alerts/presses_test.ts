@@ -10,31 +10,25 @@ const flag = (panic: boolean | undefined, minutes: number) => ({
   at: minutesAgo(minutes),
 });
 
-const CASES: [name: string, frames: object[], framesPerIncident: number[]][] = [
-  ["repeats of one press are one incident", [press(3, 9), press(3, 8), press(3, 7)], [3]],
-  ["a flag that stays on is one incident", [press(3, 150), press(3, 100), press(3, 50), press(3, 1)], [4]],
-  ["a new press number is a new incident", [press(15, 9), press(15, 8), press(0, 7)], [2, 1]],
-  ["a number that comes round again is a new press", [press(3, 9), press(4, 8), press(3, 7)], [1, 1, 1]],
-  ["the same number after a long silence is a new press", [press(1, 200), press(1, 1)], [1, 1]],
-  ["a first frame that arrives after its repeat joins it", [press(3, 8), press(3, 9)], [2]],
-  ["a repeat that arrives after the next press joins its own", [press(3, 9), press(4, 5), press(3, 8)], [2, 1]],
-  ["a press that arrives behind a newer one still counts", [press(4, 5), press(3, 9)], [1, 1]],
-  ["the same number long after a calm frame is a new press", [press(1, 50), { at: minutesAgo(40) }, press(1, 1)], [
-    1,
-    1,
-  ]],
+const CASES: [name: string, frames: object[], pressesPerIncident: number[]][] = [
+  ["repeats of one press are one press", [press(3, 9), press(3, 8), press(3, 7)], [1]],
+  ["a flag that stays on is one press", [press(3, 150), press(3, 100), press(3, 50), press(3, 1)], [1]],
+  ["a new press number is a new press", [press(15, 9), press(15, 8), press(0, 7)], [2]],
+  ["a number that comes round again is a new press", [press(3, 9), press(4, 8), press(3, 7)], [3]],
+  ["a press after a long silence is a new incident", [press(1, 200), press(1, 100), press(2, 1)], [1, 1, 1]],
+  ["a first frame that arrives after its repeat joins it", [press(3, 8), press(3, 9)], [1]],
+  ["a repeat that arrives after the next press joins its own", [press(3, 9), press(4, 5), press(3, 8)], [2]],
+  ["a press that arrives behind a newer one still counts", [press(4, 5), press(3, 9), press(2, 300)], [1, 2]],
+  ["the same number long after a calm frame is a new press", [press(1, 50), { at: minutesAgo(40) }, press(1, 1)], [2]],
   ["without numbers, a late press between clear flags is new", [
     flag(true, 8),
     flag(false, 6),
     flag(false, 1),
     flag(true, 2),
-  ], [1, 1]],
-  ["without numbers, a repeated flag is one incident", [flag(true, 9), flag(undefined, 8), flag(true, 7)], [2]],
-  ["without numbers, the flag after a clear one is a new press", [flag(true, 9), flag(false, 8), flag(true, 7)], [
-    1,
-    1,
-  ]],
-  ["without numbers, the flag after ten minutes is a new press", [flag(true, 20), flag(true, 9)], [1, 1]],
+  ], [2]],
+  ["without numbers, a frame that has no flag ends nothing", [flag(true, 9), flag(undefined, 8), flag(true, 7)], [1]],
+  ["without numbers, the flag after a clear one is a new press", [flag(true, 9), flag(false, 8), flag(true, 7)], [2]],
+  ["without numbers, the flag after ten minutes is a new press", [flag(true, 20), flag(true, 9)], [2]],
 ];
 
 for (const [name, frames, expected] of CASES) {
@@ -45,7 +39,7 @@ for (const [name, frames, expected] of CASES) {
     for (const deviceId of ["one-by-one", "at-once"]) {
       const incidents = await fobwatch.api.list(`/incidents?trackerId=${(await fobwatch.tracker(deviceId)).id}`);
       const oldestFirst = incidents.sort((a, b) => a.pressedAt.localeCompare(b.pressedAt));
-      assert.deepEqual(oldestFirst.map((incident) => incident.frameCount), expected, deviceId);
+      assert.deepEqual(oldestFirst.map((incident) => incident.presses), expected, deviceId);
     }
   });
 }

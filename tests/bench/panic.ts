@@ -33,10 +33,16 @@ export async function measurePanics(serverUrl: string) {
   const network = parts.adopt(await mqtt.connectAsync(broker.url), (client) => client.endAsync());
   network.stream.setNoDelay();
 
+  // Each press is another tracker's, since one tracker is told of at most once a minute.
+  for (let press = 0; press < PRESSES; press++) {
+    network.publish(uplinkTopic("any"), uplink({ deviceId: `fob-${press}` }));
+  }
+  await eventually(async () => (await api.list("/trackers?limit=1000")).length === PRESSES);
+
   const times = [];
   for (let press = 0; press < PRESSES; press++) {
-    const deviceId = `fob-${press % 50}`;
-    const message = uplink({ deviceId, ...SQUARE, panic: true, pressNumber: Math.floor(press / 50) });
+    const deviceId = `fob-${press}`;
+    const message = uplink({ deviceId, ...SQUARE, panic: true });
     const publishedAt = performance.now();
     network.publish(uplinkTopic(deviceId), message);
     times.push(await eventually(() => requestedAt[press]) - publishedAt);

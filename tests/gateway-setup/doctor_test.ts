@@ -45,6 +45,7 @@ const logs: Record<string, [log: string[], status: number, report: RegExp][]> = 
     [["[AIO:ERRO] [4] WS upgrade failed with HTTP status code: 401", BACKOFF], 4, /refuses.*--key-file -/s],
     [["[TCE:ERRO] Infos error: b827:ebff:fe12:3456 not found", BACKOFF], 4, /refuses.*EUI B827EBFFFE123456/s],
     [["[AIO:ERRO] [4] Send failed: X509 - Certificate verification failed", BACKOFF], 4, /clock.*--ca-file/s],
+    [["[AIO:INFO] TLS server certificate verification failed", BACKOFF], 4, /clock.*--ca-file/s],
     [["[AIO:ERRO] [-1] WS connect failed: NET - Failed to get an IP address", BACKOFF], 4, /does not resolve/],
   ],
 };

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { addNetwork, ADMIN, client, signIn, withToken } from "../support/api.ts";
+import { eventually } from "../support/eventually.ts";
 import { CONTACT, startFobwatch } from "../support/fobwatch.ts";
 import { SQUARE, uplink } from "../support/uplinks.ts";
 
@@ -19,7 +20,7 @@ Deno.test("only the ways in are open to a stranger", async () => {
     for (const { method, path } of await operations(fobwatch.url)) {
       const address = `~${path.replace("{id}", fobwatch.network.id)}`;
       const { status } = await stranger.request(method, address, method === "GET" ? undefined : {});
-      if (status !== 401) open.push(`${method} ${path}`);
+      if (status !== (path.includes("/twilio/") ? 403 : 401)) open.push(`${method} ${path}`);
     }
     assert.deepEqual(open.sort(), [
       "GET /api/v1/gateway-setup.tar.gz",
@@ -46,6 +47,8 @@ Deno.test("another fleet's objects do not exist, and its contacts are not told",
     CONTACT.email,
   ]);
   await other.delete(`/contacts/${ownContact}`);
+  await api.post("/policies", { name: "Ours", steps: [{}] });
+  await eventually(async () => (await api.list("/gateways")).length > 0);
 
   const routes = (await operations(url)).filter(({ path }) => path.includes("{id}") && !path.endsWith("/webhook"));
   assert.ok(routes.length >= 14);
@@ -55,7 +58,7 @@ Deno.test("another fleet's objects do not exist, and its contacts are not told",
     const { status } = await other.request(
       method,
       `~${path.replace("{id}", id)}`,
-      method === "PATCH" ? { name: "x" } : undefined,
+      method === "GET" ? undefined : { name: "x", text: "x", fPort: 1, hex: "00" },
     );
     assert.equal(status, 404, `${method} ${path}`);
     assert.deepEqual(await other.list(list), []);

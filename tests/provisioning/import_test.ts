@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { APPLICATION_ID } from "../../src/demo/radio.ts";
+import { addNetwork } from "../support/api.ts";
+import { eventually } from "../support/eventually.ts";
 import { type Fobwatch, startFobwatch, startWithStack } from "../support/fobwatch.ts";
 import { SQUARE, uplink } from "../support/uplinks.ts";
 
@@ -47,6 +49,18 @@ Deno.test("an imported tracker is the one that its first uplink reaches, and its
   ]);
   assert.equal((await fobwatch.api.list("/incidents"))[0].trackerName, "Äiti");
   assert.equal((await upload(fobwatch, FILE)).body.unchanged, 2);
+});
+
+Deno.test("a tracker that has lost its network is not handed to another person's device", async () => {
+  await using fobwatch = await startFobwatch();
+  const { api, broker } = fobwatch;
+  await fobwatch.deliver(uplink({ deviceId: "anna", devEui: ONE }), uplink({ deviceId: "bob", devEui: TWO }));
+  await api.delete(`/networks/${fobwatch.network.id}`);
+  await addNetwork(api, { mqttUrl: broker.url });
+  const swapped = await upload(fobwatch, `name,dev_eui,device_id\nAnna,${ONE},bob\nBob,${TWO},anna`);
+  assert.deepEqual(swapped.body.errors.map(({ field }) => field), ["device_id", "device_id"]);
+  await fobwatch.publish(uplink({ deviceId: "anna", devEui: TWO, panic: true }));
+  assert.equal((await eventually(async () => (await api.list("/incidents"))[0])).trackerName, "bob");
 });
 
 Deno.test("a file with errors imports nothing, and names the row and cause of each", async () => {

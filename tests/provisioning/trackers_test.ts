@@ -26,7 +26,7 @@ for (const [region, plan] of [["EU868", "EU_863_870_TTN"], ["IN865", "IN_865_867
     await using fobwatch = await startWithStack();
     const { api, stack } = fobwatch;
     const tracker = await api.post("/trackers", { ...FOB, region });
-    assert.partialDeepStrictEqual(tracker, { deviceId: "grandmas-fob", codec: "fobwatch", keysAvailable: true });
+    assert.partialDeepStrictEqual(tracker, { deviceId: "grandmas-fob", codec: "auto", keysAvailable: true });
     assert.deepEqual(stack.holders("grandmas-fob"), ["is", "ns", "as"]);
 
     const [ns, as] = [stack.devices.ns, stack.devices.as].map((devices) => devices.get("grandmas-fob"));
@@ -93,6 +93,8 @@ Deno.test("keys are sealed, hidden from other fleets, and forgotten at the first
   }
   assert.equal((await other.request("POST", "/trackers", { ...FOB, networkId: fobwatch.network.id })).status, 400);
 
+  await fobwatch.deliver(JSON.stringify({ ...JSON.parse(uplink({ deviceId: "trailer" })), simulated: true }));
+  assert.equal((await api.get(`/trackers/${id}`)).keysAvailable, true);
   await fobwatch.deliver(uplink({ deviceId: "trailer", ...SQUARE }));
   assert.partialDeepStrictEqual(await api.list("/trackers"), [{ id, name: "Trailer", keysAvailable: false }]);
   assert.equal((await api.request("GET", `/trackers/${id}/config`)).status, 410);
@@ -217,7 +219,7 @@ Deno.test("a short rate limit and a brief outage are waited out; 401, 403 and a 
   stack.intercept = (call) => call.startsWith("POST") ? stackError(403, "no_application_rights") : undefined;
   assert.match(await detail(), /lacks a right/);
   stack.intercept = undefined;
-  stack.keys.get(stack.apiKey)!.rights.pop();
+  stack.keys.get(stack.apiKey)!.rights.splice(3, 1);
   assert.match(await detail(), /lacks “Edit device keys in application”/);
   stack.keys.clear();
   const { status, body } = await api.request("POST", "/trackers", FOB);
@@ -250,11 +252,32 @@ Deno.test("removing a tracker deletes its history, and its device only when aske
   assert.equal(stack.calls.at(-1), `DELETE /applications/${APPLICATION_ID}/devices/trailer`);
 });
 
-Deno.test("removing a tracker spares another device that has taken its ID", async () => {
+Deno.test("another device that has taken a tracker's ID is spared, and its panic is heard", async () => {
   await using fobwatch = await startWithStack();
   const { api, stack } = fobwatch;
   const { id } = await api.post("/trackers", M4);
-  stack.devices.is.get("trailer").ids.dev_eui = "A840410000000009";
-  assert.equal((await api.request("DELETE", `/trackers/${id}?unregister=true`)).status, 409);
+  for (const devEui of [null, "A840410000000009"]) {
+    stack.devices.is.get("trailer").ids.dev_eui = devEui ?? undefined;
+    await fobwatch.deliver(uplink({ deviceId: "trailer", devEui }));
+    assert.equal((await api.request("DELETE", `/trackers/${id}?unregister=true`)).status, 409);
+    assert.equal((await api.request("POST", `/trackers/${id}/keys`)).status, 409);
+  }
+  assert.match((await api.post(`/networks/${fobwatch.network.id}/import`)).warnings[0], /now another device/);
+  assert.equal((await api.request("POST", `/trackers/${id}/keys`)).status, 400);
   assert.deepEqual(stack.holders("trailer"), ALL_SERVERS);
+  await fobwatch.deliver(uplink({ deviceId: "trailer", fPort: 2, hex: "00", decoded: { sos: true } }));
+  assert.equal((await api.list("/incidents")).length, 1);
+});
+
+Deno.test("our firmware cannot be given a codec that misses its panic, and an imported codec outlasts registering", async () => {
+  await using fobwatch = await startWithStack();
+  const { api } = fobwatch;
+  const { id, devEui } = await api.post("/trackers", M4);
+  for (const codec of ["decoded", null]) {
+    assert.equal((await api.request("PATCH", `/trackers/${id}`, { codec })).status, 400);
+  }
+  const upload = (row: string) => api.request("POST", "/trackers/import", `name,dev_eui,codec\n${row},decoded`);
+  assert.equal((await upload(`Trailer,${devEui}`)).body.errors[0].field, "codec");
+  await upload(`Van,${BOUGHT.devEui}`);
+  assert.equal((await api.post("/trackers", BOUGHT)).codec, "decoded");
 });

@@ -57,6 +57,8 @@ Deno.test("a tracker shows its fix, battery and best signal", async () => {
     codec: "auto",
     board: null,
     keysAvailable: false,
+    policyId: null,
+    silentAfterMin: null,
     lastSeenAt: at.toISOString(),
     lastOutcome: "fix",
     lastProblem: null,

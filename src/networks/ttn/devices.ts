@@ -80,9 +80,9 @@ export async function unregisterDevice(
   application: Application,
   { deviceId, devEui }: Omit<ListedDevice, "name">,
 ): Promise<void> {
-  const theirEui = (await findDevice(application, deviceId))?.ids.dev_eui;
-  if (theirEui && devEui && theirEui !== devEui) {
-    throw new Refusal("conflict", `On the network, ${deviceId} is now another device (${theirEui}): leave it there.`);
+  const theirs = await findDevice(application, deviceId);
+  if (theirs && (theirs.ids.dev_eui ?? null) !== devEui) {
+    throw new Refusal("conflict", `On the network, ${deviceId} is now another device: leave it there.`);
   }
   await removeDevice(application, deviceId);
 }

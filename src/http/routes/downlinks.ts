@@ -1,0 +1,53 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { openNetwork } from "../../networks/access.ts";
+import { SEND_DOWNLINKS } from "../../networks/ttn/rights.ts";
+import { listDownlinks, queueDownlink } from "../../tracking/downlinks.ts";
+import { findTracker } from "../../tracking/trackers.ts";
+import { body, json, pageOf, pageQuery, type Router, router, SERIAL, SerialParam } from "../openapi.ts";
+import { found, refuse } from "../problem.ts";
+import { Downlink } from "../resources.ts";
+import type { Services } from "../services.ts";
+
+const Fields = z.object({
+  fPort: z.int().min(1).max(223),
+  hex: z.string().regex(/^([0-9a-f]{2}){1,51}$/i, "Use 1 to 51 bytes in hex"),
+});
+
+export function downlinkRoutes({ sql, vault }: Services): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/trackers/{id}/downlinks",
+      summary: "List a tracker's downlinks",
+      request: { params: SerialParam, query: pageQuery(SERIAL) },
+      responses: { 200: json("One page, newest first", pageOf(Downlink)) },
+    }),
+    async (c) => {
+      const { id } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      return c.json(await listDownlinks(sql, id, c.req.valid("query")));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/trackers/{id}/downlinks",
+      summary: "Queue a downlink, such as the one that ends a tracker's alarm mode",
+      request: { params: SerialParam, body: body(Fields) },
+      responses: { 201: json("The downlink", Downlink) },
+    }),
+    async (c) => {
+      const { fleetId } = c.var.caller;
+      const { id, networkId } = found(await findTracker(sql, fleetId, c.req.valid("param").id), "tracker");
+      await openNetwork(sql, vault, fleetId, networkId ?? refuse(409, "This tracker has no network yet."), [
+        SEND_DOWNLINKS,
+      ]);
+      const { fPort, hex } = c.req.valid("json");
+      return c.json(await queueDownlink(sql, id, fPort, hex), 201);
+    },
+  );
+
+  return routes;
+}

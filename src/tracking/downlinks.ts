@@ -1,0 +1,108 @@
+/** Downlinks on their way to the network server's queue. They wait in Postgres, as messages do. */
+import type { Vault } from "../accounts/vault.ts";
+import { addEvents } from "../alerts/timeline.ts";
+import { FOBWATCH_PORT } from "../codecs/fobwatch.ts";
+import { announce } from "../db/changes.ts";
+import type { Queryable, Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { Refusal } from "../errors.ts";
+import { openNetwork } from "../networks/access.ts";
+import { pushDownlink } from "../networks/ttn/downlinks.ts";
+import { idsOf, TRACKER_BOARDS } from "../provisioning/catalogue.ts";
+
+export interface Downlink {
+  id: string;
+  fPort: number;
+  hex: string;
+  /** `queued` is on the network server, which sends it after the tracker's next uplink. */
+  state: "pending" | "queued" | "failed";
+  answer: string | null;
+  createdAt: Date;
+}
+
+interface Due {
+  id: string;
+  fleetId: string;
+  incidentId: string | null;
+  networkId: string | null;
+  deviceId: string;
+  fPort: number;
+  payload: Uint8Array;
+  expired: boolean;
+}
+
+const DEAF_BOARDS = idsOf(TRACKER_BOARDS).filter((id) => !TRACKER_BOARDS[id].listens);
+const KEEP_TRYING = "15 minutes";
+
+/** For the latest press, if it came from our firmware on a board that may listen, and its network has an API. */
+export async function queueHelpIsComing(tx: Queryable, incidentId: string): Promise<void> {
+  await tx`
+    insert into downlinks (tracker_id, incident_id, f_port, payload)
+    select t.id, ${incidentId}, ${FOBWATCH_PORT}, set_byte('\\x0100', 1, p.press_number)
+    from (select * from presses where incident_id = ${incidentId} order by pressed_at desc limit 1) p
+    join trackers t on t.id = p.tracker_id join networks n on n.id = t.network_id
+    where p.press_number is not null and n.api_url is not null and coalesce(t.board, '') <> all(${DEAF_BOARDS})`;
+}
+
+export async function queueDownlink(sql: Sql, trackerId: string, fPort: number, hex: string): Promise<Downlink> {
+  const [downlink] = await sql<Downlink[]>`
+    insert into downlinks (tracker_id, f_port, payload) values (${trackerId}, ${fPort}, decode(${hex}, 'hex'))
+    returning id, f_port, upper(encode(payload, 'hex')) as hex, state, answer, created_at`;
+  return downlink;
+}
+
+/** Newest first. The cursor counts downlinks. */
+export async function listDownlinks(
+  sql: Sql,
+  trackerId: string,
+  { limit, cursor }: PageQuery,
+): Promise<Page<Downlink>> {
+  const rows = await sql<(Downlink & { cursor: string })[]>`
+    select id, f_port, upper(encode(payload, 'hex')) as hex, state, answer, created_at,
+      row_number() over (order by created_at desc) as cursor
+    from downlinks where tracker_id = ${trackerId} order by created_at desc offset ${cursor ?? 0} limit ${limit + 1}`;
+  return toPage(rows, limit);
+}
+
+/** Hands the due downlinks to their networks. */
+export async function sendDownlinks(sql: Sql, vault: Vault): Promise<void> {
+  const due = await sql<Due[]>`
+    update downlinks d set attempts = attempts + 1, next_attempt_at = now() + interval '1 minute'
+    from trackers t
+    where t.id = d.tracker_id and d.id in (
+      select id from downlinks where state = 'pending' and next_attempt_at <= now() limit 20 for update skip locked
+    )
+    returning d.id, t.fleet_id, d.incident_id, t.network_id, t.device_id, d.f_port, d.payload,
+      d.created_at < now() - ${KEEP_TRYING}::interval as expired`;
+  await Promise.all(due.map(async (downlink) => record(sql, downlink, await push(sql, vault, downlink))));
+}
+
+async function push(sql: Sql, vault: Vault, downlink: Due): Promise<Pick<Downlink, "state" | "answer">> {
+  const { fleetId, networkId, deviceId, expired } = downlink;
+  if (!networkId) return { state: "failed", answer: "The tracker has no network." };
+  if (expired) return { state: "failed", answer: `The network did not take it within ${KEEP_TRYING}.` };
+  try {
+    await pushDownlink(await openNetwork(sql, vault, fleetId, networkId, []), deviceId, downlink);
+    return { state: "queued", answer: null };
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    return { state: error.kind === "upstream" ? "pending" : "failed", answer: error.message };
+  }
+}
+
+async function record(
+  sql: Sql,
+  { id, fleetId, incidentId }: Due,
+  { state, answer }: Pick<Downlink, "state" | "answer">,
+): Promise<void> {
+  await sql`
+    update downlinks set state = ${state}, answer = ${answer},
+      next_attempt_at = now() + make_interval(secs => least(2 ^ (attempts - 1), 60))
+    where id = ${id}`;
+  if (!incidentId || state === "pending") return;
+  const text = `“Help is coming” ${
+    state === "queued" ? "will go out after the tracker's next uplink" : `was not sent. ${answer}`
+  }`;
+  await addEvents(sql, [{ incidentId, kind: "downlink", text }]);
+  await announce(sql, { topic: "incidents", fleetId });
+}

@@ -1,0 +1,154 @@
+import assert from "node:assert/strict";
+import { ANNA, BEN, latestIncident, pass, settle, takeTexts } from "../support/alerts.ts";
+import { eventually } from "../support/eventually.ts";
+import { type Fobwatch, startFobwatch } from "../support/fobwatch.ts";
+import { minutesAgo, SQUARE, STATION, uplink } from "../support/uplinks.ts";
+
+const PANIC = ["Anna < PANIC: fob-1"];
+const press = (fobwatch: Fobwatch, pressNumber: number, more = {}) =>
+  fobwatch.deliver(uplink({ ...SQUARE, panic: true, pressNumber, ...more }));
+
+async function start() {
+  const fobwatch = await startFobwatch();
+  await fobwatch.api.post("/contacts", ANNA);
+  return fobwatch;
+}
+
+Deno.test("a flood of presses is told once a minute, summed up, and another tracker's first message is not held", async () => {
+  await using fobwatch = await start();
+  await press(fobwatch, 0);
+  assert.deepEqual(await takeTexts(fobwatch), PANIC);
+  for (let number = 1; number < 30; number++) await press(fobwatch, number);
+  await press(fobwatch, 1, { deviceId: "fob-2" });
+  assert.deepEqual(await takeTexts(fobwatch), ["Anna < PANIC: fob-2"]);
+
+  await pass(fobwatch, 60);
+  assert.match(fobwatch.twilio.received[0].body, /Pressed again \(30 times\)/);
+  assert.deepEqual(await takeTexts(fobwatch), PANIC);
+  await pass(fobwatch, 600);
+  assert.deepEqual(await takeTexts(fobwatch), []);
+});
+
+Deno.test("a new press reopens an acknowledged incident, and opens another after a resolved one", async () => {
+  await using fobwatch = await start();
+  const { api } = fobwatch;
+  await press(fobwatch, 1);
+  const { id } = await latestIncident(fobwatch);
+  await pass(fobwatch, 60);
+  await api.post(`/incidents/${id}/acknowledge`);
+  await press(fobwatch, 1);
+  assert.deepEqual(await takeTexts(fobwatch), [...PANIC, "Anna < Acknowledged: fob-1"].sort());
+
+  await press(fobwatch, 2);
+  assert.partialDeepStrictEqual(await latestIncident(fobwatch), {
+    id,
+    state: "open",
+    acknowledgedBy: null,
+    presses: 2,
+  });
+  assert.deepEqual(await takeTexts(fobwatch), PANIC);
+
+  await api.post(`/incidents/${id}/resolve`);
+  await press(fobwatch, 3);
+  assert.notEqual((await latestIncident(fobwatch)).id, id);
+  assert.deepEqual(await takeTexts(fobwatch), PANIC);
+});
+
+Deno.test("a press that is waiting for its minute is told even if the incident is resolved meanwhile", async () => {
+  await using fobwatch = await start();
+  await press(fobwatch, 1);
+  await takeTexts(fobwatch);
+  await press(fobwatch, 2);
+  await fobwatch.api.post(`/incidents/${(await latestIncident(fobwatch)).id}/resolve`);
+  await pass(fobwatch, 60);
+  assert.match(fobwatch.twilio.received[0].body, /Pressed again[^]*Resolved by admin/);
+});
+
+Deno.test("a flag that stays on after resolving is shown, and reminded of once an hour", async () => {
+  await using fobwatch = await start();
+  const { api } = fobwatch;
+  const flag = async (from: number, to: number) => {
+    for (let minute = from; minute < to; minute += 5) {
+      await fobwatch.deliver(
+        uplink({ at: minutesAgo(-minute), fPort: 2, hex: "00", decoded: { sos: true, ...SQUARE } }),
+      );
+    }
+    return await takeTexts(fobwatch);
+  };
+  assert.deepEqual(await flag(0, 5), PANIC);
+  await api.post(`/incidents/${(await latestIncident(fobwatch)).id}/resolve`);
+  // As long as a sound tracker repeats one press.
+  assert.deepEqual(await flag(5, 15), []);
+  assert.deepEqual(await flag(15, 25), ["Anna < Alarm still on: fob-1"]);
+  assert.deepEqual(await flag(25, 55), []);
+  assert.partialDeepStrictEqual(await api.list("/incidents?state=active"), [{ state: "resolved", presses: 1 }]);
+  await fobwatch.services().sql`update incidents set reminded_at = reminded_at - interval '10 minutes'`;
+  assert.deepEqual(await flag(55, 60), ["Anna < Alarm still on: fob-1"]);
+});
+
+Deno.test("the first fresh fix after a press without one is sent on, from any frame, and only once", async () => {
+  await using fobwatch = await start();
+  await press(fobwatch, 1, { ageMin: 30 });
+  await press(fobwatch, 1, { ageMin: 30 });
+  assert.deepEqual(await takeTexts(fobwatch), PANIC);
+  await fobwatch.deliver(uplink(STATION));
+  await settle(fobwatch);
+  assert.match(fobwatch.twilio.received[0].body, /Position: 61\.498601, 23\.773012/);
+  await fobwatch.deliver(uplink(SQUARE));
+  assert.deepEqual(await takeTexts(fobwatch), ["Anna < New position: fob-1"]);
+});
+
+Deno.test("a press that arrives hours late, behind a newer fix, alerts with its own place and says how late", async () => {
+  await using fobwatch = await start();
+  await fobwatch.deliver(uplink(STATION));
+  await press(fobwatch, 1, { at: minutesAgo(185) });
+  await settle(fobwatch);
+  assert.match(fobwatch.twilio.received[0].body, /received \d\d:\d\d \(3 h \d+ min late\)\nPosition: 61\.496105/);
+  assert.equal(fobwatch.twilio.received.length, 1);
+});
+
+Deno.test("after an outage a contact gets one message, with all the news", async () => {
+  let failing = true;
+  await using fobwatch = await startFobwatch({ twilio: () => failing ? new Response("", { status: 503 }) : undefined });
+  await fobwatch.api.post("/contacts", BEN);
+  await fobwatch.deliver(uplink({ panic: true }));
+  await settle(fobwatch);
+  const { sql } = fobwatch.services();
+  await sql`update messages set next_attempt_at = now() + interval '1 hour'`;
+  await settle(fobwatch);
+  await press(fobwatch, 1);
+  await pass(fobwatch, 60);
+  failing = false;
+  await sql`update messages set next_attempt_at = now(), attempts = 0`;
+  await sql`delete from attempts`;
+  await settle(fobwatch);
+  assert.match(fobwatch.twilio.received.map(({ body }) => body).join("|"), /^PANIC[^|]*2 times[^|]*Position: 61[^|]*$/);
+});
+
+Deno.test("the timeline has the press, each attempt, notes, and who acknowledged and resolved", async () => {
+  const answers = [new Response("", { status: 429 })];
+  await using fobwatch = await startFobwatch({ twilio: () => answers.pop() });
+  const { api } = fobwatch;
+  await api.post("/contacts", ANNA);
+  await press(fobwatch, 7, { at: minutesAgo(1) });
+  const { id } = await latestIncident(fobwatch);
+  await eventually(async () => (await latestIncident(fobwatch)).messages[0].state === "accepted");
+  await api.post(`/incidents/${id}/notes`, { text: "Rang her.\n<b>No answer</b>" });
+  await api.post(`/incidents/${id}/acknowledge`);
+  await settle(fobwatch);
+  await api.post(`/incidents/${id}/resolve`);
+
+  const first = await api.get(`/incidents/${id}/timeline?limit=3`);
+  const entries = [...first.items, ...await api.list(`/incidents/${id}/timeline?cursor=${first.next}`)];
+  assert.deepEqual(entries.map(({ kind, by, text, message }) => `${kind}: ${message?.outcome ?? by ?? text}`), [
+    "pressed: Press number 7",
+    "received: Press number 7",
+    "attempt: retry",
+    "attempt: accepted",
+    "note: admin@example.org",
+    "acknowledged: admin@example.org",
+    "attempt: accepted",
+    "resolved: admin@example.org",
+  ]);
+  assert.equal(entries[4].text, "Rang her.\n<b>No answer</b>");
+});

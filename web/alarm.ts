@@ -11,14 +11,15 @@ export const openPanics: ReadonlySignal<Incident[]> = computed(() =>
 /** Browsers keep a page silent until someone has clicked or typed in it. */
 export const soundAllowed: Signal<boolean> = signal(false);
 
-const mutedIds = signal(new Set<string>());
+const latestPress = ({ id, presses }: Incident): string => `${id} ${presses}`;
+const mutedPresses = signal(new Set<string>());
 export const sirenWanted: ReadonlySignal<boolean> = computed(() =>
-  openPanics.value.some(({ id }) => !mutedIds.value.has(id))
+  openPanics.value.some((panic) => !mutedPresses.value.has(latestPress(panic)))
 );
 
-/** Muting covers the panics that are open now. The next one sounds again. */
+/** Muting covers the presses so far. The next one sounds again, also within the same incident. */
 export function setMuted(muted: boolean): void {
-  mutedIds.value = new Set(muted ? openPanics.value.map(({ id }) => id) : []);
+  mutedPresses.value = new Set(muted ? openPanics.value.map(latestPress) : []);
 }
 
 export function startAlarm(): void {

@@ -1,9 +1,10 @@
 /** The only module that talks to the server. */
-import type { Problem } from "../src/http/resources.ts";
+import type { Message, Policy, Problem, Watchdogs } from "../src/http/resources.ts";
 
 export type {
   Codec,
   Contact,
+  Downlink,
   Gateway,
   InboxItem,
   Incident,
@@ -12,14 +13,22 @@ export type {
   Network,
   NetworkProblem,
   NewGateway,
+  Policy,
   Reach,
   ServerInfo,
   Session,
+  TimelineEntry,
   Token,
   Tracker,
   TrackerImport,
   TrackPoint,
+  Watchdogs,
 } from "../src/http/resources.ts";
+
+export type Channel = Message["channel"];
+export type FaultKind = keyof Watchdogs["rules"];
+/** Some contacts, or with null every contact, on some channels. */
+export type Audience = Omit<Policy["steps"][number], "waitS">;
 
 export interface Page<Item> {
   items: Item[];

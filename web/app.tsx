@@ -13,11 +13,13 @@ import { SetupPage, SignInPage } from "./pages/entrance.tsx";
 import { GatewaysPage } from "./pages/gateways.tsx";
 import { ImportTrackersPage } from "./pages/import-trackers.tsx";
 import { InboxPage } from "./pages/inbox.tsx";
-import { IncidentPage, IncidentsPage } from "./pages/incidents.tsx";
+import { DrillsPage, FaultsPage, IncidentPage, PanicsPage } from "./pages/incidents.tsx";
 import { MapPage } from "./pages/map.tsx";
 import { NetworksPage } from "./pages/networks.tsx";
+import { PoliciesPage, PolicyPage } from "./pages/policies.tsx";
 import { TokensPage } from "./pages/tokens.tsx";
 import { TrackerSetupPage } from "./pages/tracker-setup.tsx";
+import { WatchdogsPage } from "./pages/watchdogs.tsx";
 import { path } from "./router.ts";
 import { access, isDemo } from "./session.ts";
 
@@ -55,8 +57,12 @@ function currentPage({ tiles }: Session): VNode {
   if (section === "trackers" && id === "import") return <ImportTrackersPage />;
   if (section === "trackers" && part === "setup") return <TrackerSetupPage key={id} id={id} />;
   if (section === "" || section === "trackers") return <MapPage tiles={tiles} selectedId={id} />;
-  if (section === "incidents") return id ? <IncidentPage key={id} id={id} /> : <IncidentsPage />;
+  if (section === "incidents") return id ? <IncidentPage key={id} id={id} /> : <PanicsPage />;
+  if (section === "faults") return <FaultsPage />;
+  if (section === "drills") return <DrillsPage />;
   if (section === "contacts") return <ContactsPage />;
+  if (section === "policies") return id ? <PolicyPage key={id} id={id} /> : <PoliciesPage />;
+  if (section === "watchdogs") return <WatchdogsPage />;
   if (section === "networks") return <NetworksPage />;
   if (section === "gateways") return <GatewaysPage />;
   if (section === "tokens") return <TokensPage />;

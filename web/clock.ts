@@ -18,3 +18,5 @@ export function startClock(): void {
 export const today: ReadonlySignal<string> = computed(() =>
   new Date(new Date(nowMs.value).setHours(0, 0, 0, 0)).toISOString()
 );
+
+export const OWN_TIME_ZONE: string = new Intl.DateTimeFormat().resolvedOptions().timeZone;

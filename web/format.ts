@@ -55,3 +55,30 @@ export function sentence(text: string): string {
 
 export const byName = (a: { name: string }, b: { name: string }): number => COLLATOR.compare(a.name, b.name);
 const COLLATOR = new Intl.Collator(undefined, { numeric: true });
+
+export function listOf(items: string[]): string {
+  return new Intl.ListFormat("en-GB").format(items);
+}
+
+const UNITS_S = { day: 86400, hour: 3600, minute: 60, second: 1 };
+
+/** In the largest unit that is exact. */
+export function duration(seconds: number): string {
+  const [unit, size] = Object.entries(UNITS_S).find(([, size]) => seconds % size === 0)!;
+  return count(seconds / size, unit);
+}
+
+/** A list to choose from, shortest first, of amounts that are each `unitS` long. */
+export function durationOptions(amounts: number[], unitS = 1): [value: string, label: string][] {
+  return [...new Set(amounts)].sort((a, b) => a - b).map((amount) => [String(amount), duration(amount * unitS)]);
+}
+
+export function countdown(time: string, nowMs: number): string {
+  const seconds = Math.ceil((Date.parse(time) - nowMs) / 1000);
+  if (seconds <= 0) return "now";
+  return seconds < 60 ? `in ${seconds} s` : `in ${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+}
+
+export function timeOfDay(time: string): string {
+  return new Date(time).toLocaleTimeString();
+}

@@ -1,6 +1,15 @@
 /** What every page needs to know about the fleet, kept current by the server's event stream. */
 import { batch, computed, type ReadonlySignal, type Signal, signal } from "@preact/signals";
-import { get, getAll, type Incident, type Network, openLiveStream, type Reach, type Tracker } from "./api.ts";
+import {
+  get,
+  getAll,
+  type Incident,
+  type Network,
+  openLiveStream,
+  type Page,
+  type Reach,
+  type Tracker,
+} from "./api.ts";
 import { setServerTime } from "./clock.ts";
 
 type Topic = "incidents" | "contacts" | "networks" | "traffic" | "gateways";
@@ -9,15 +18,18 @@ type Loader = () => Promise<unknown>;
 /** The server pings every 10 s, so a stream this quiet is dead even if the browser has not noticed. */
 const SILENCE_MS = 25_000;
 const RECONNECT_MS = 1000;
+const NO_FAULTS = { items: [], next: null };
 
 export const connection: Signal<"connecting" | "live" | "lost"> = signal("connecting");
 /** Null until the first full list has arrived. */
 export const trackers: Signal<Map<string, Tracker> | null> = signal(null);
-/** Newest first: the unresolved incidents, and resolved ones whose tracker is still repeating the press. */
+/** Newest first: the unresolved panics, and resolved ones whose tracker is still repeating the press. */
 export const active: Signal<Incident[]> = signal([]);
 export const unresolved: ReadonlySignal<Incident[]> = computed(() =>
   active.value.filter(({ state }) => state !== "resolved")
 );
+/** The newest of the unresolved faults. They never sound the siren. */
+export const faults: Signal<Page<Incident>> = signal(NO_FAULTS);
 export const networks: Signal<Network[] | null> = signal(null);
 export const reach: Signal<Reach | null> = signal(null);
 
@@ -33,14 +45,15 @@ export const revisions: Record<Topic, Signal<number>> = {
 /** By tracker id: its open incident, else its acknowledged one. */
 export const alarms: ReadonlySignal<Map<string, Incident>> = computed(() => {
   const openLast = unresolved.value.toSorted((a, b) => Number(a.state === "open") - Number(b.state === "open"));
-  return new Map(openLast.map((incident) => [incident.trackerId, incident]));
+  return new Map(openLast.map((incident) => [incident.trackerId!, incident]));
 });
 
 const loadActive: Loader = async () => active.value = await getAll<Incident>("/incidents", { state: "active" });
+const loadFaults: Loader = async () => faults.value = await get("/incidents?kind=fault&state=active&limit=100");
 const loadReach: Loader = async () => reach.value = await get<Reach>("/reach");
 const loadNetworks: Loader = async () => networks.value = await getAll<Network>("/networks");
 const LOADERS: Record<Topic, Loader[]> = {
-  incidents: [loadActive, loadReach],
+  incidents: [loadActive, loadFaults, loadReach],
   contacts: [loadReach],
   networks: [loadNetworks],
   traffic: [],
@@ -124,6 +137,7 @@ export function followFleet(): () => void {
       connection.value = "connecting";
       trackers.value = networks.value = reach.value = null;
       active.value = [];
+      faults.value = NO_FAULTS;
     });
   };
 }

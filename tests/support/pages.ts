@@ -5,6 +5,7 @@ import axe from "axe-core";
 import type { Page } from "playwright-core";
 import { ADMIN } from "./api.ts";
 import { eventually } from "./eventually.ts";
+import type { Fobwatch } from "./fobwatch.ts";
 
 export const HOSTILE = `<img src=x onerror="alert(1)">${"W".repeat(60)}`;
 
@@ -57,4 +58,11 @@ export function refusals(errors: string[]) {
 /** The link in the first message that a stand-in provider has received. */
 export function linkIn({ received }: { received: { body: string }[] }) {
   return eventually(() => /http\S+\/a\/\w+/.exec(received[0]?.body)?.[0]);
+}
+
+/** Twilio's report on the first attempt at an incident's first SMS. */
+export async function reportOnSms({ twilio, url }: Fobwatch, { messages }, fields: Record<string, string>) {
+  const { id } = messages.find(({ channel }) => channel === "sms");
+  const response = await twilio.post(`${url}/api/v1/twilio/status?message=${id}&attempt=1`, fields);
+  assert.equal(response.status, 200, await response.text());
 }

@@ -1,13 +1,25 @@
-import { CloudOff, KeyRound, type LucideIcon, Siren, TriangleAlert, Unplug, Volume2, VolumeX } from "lucide-preact";
+import {
+  CloudOff,
+  Info,
+  KeyRound,
+  type LucideIcon,
+  Siren,
+  TriangleAlert,
+  Unplug,
+  Volume2,
+  VolumeX,
+} from "lucide-preact";
 import type { ComponentChildren, VNode } from "preact";
 import { openPanics, setMuted, sirenWanted, soundAllowed } from "../alarm.ts";
+import { CHANNELS } from "../alerts/channels.ts";
 import { call, type Incident, type Reach } from "../api.ts";
 import { nowMs } from "../clock.ts";
 import { count } from "../format.ts";
-import { active, connection, networks, reach, trackers } from "../live.ts";
+import { deliverySummary } from "../incidents/messages.tsx";
+import { Pressed } from "../incidents/panic-card.tsx";
+import { active, connection, faults, networks, reach, trackers } from "../live.ts";
 import { isDeaf } from "../rights.ts";
 import { ActionButton } from "./buttons.tsx";
-import { deliverySummary } from "./incident-card.tsx";
 import { Age } from "./readouts.tsx";
 
 /** Whatever must be seen on every page. */
@@ -30,8 +42,7 @@ export function Banners(): VNode {
       )}
       {failure && (
         <Warning icon={TriangleAlert}>
-          <strong>The last {failure.channel === "sms" ? "SMS" : "email"} to {failure.contactName} was not sent.</strong>
-          {" "}
+          <strong>The last {CHANNELS[failure.channel].noun} to {failure.contactName} did not get through.</strong>{" "}
           This shows until a press reaches everyone. <a href={`/incidents/${failure.incidentId}`}>See why</a>
         </Warning>
       )}
@@ -56,12 +67,29 @@ export function Banners(): VNode {
           <a href="/networks">See what it lacks</a>
         </Warning>
       ))}
+      <FaultNotice />
     </section>
   );
 }
 
-function StillPressed({ incident: { id, trackerName, lastFrameAt } }: { incident: Incident }): VNode | null {
-  if (nowMs.value - Date.parse(lastFrameAt) > 10 * 60_000) return null;
+function FaultNotice(): VNode | null {
+  const { items: [newest, ...others], next } = faults.value;
+  if (!newest) return null;
+  return (
+    <div class="banner calm" role="status">
+      <Info />
+      <p>
+        <strong>{newest.title}</strong>
+        {others.length > 0 && `, and ${next ? "over " : ""}${count(others.length, "other fault")}`}.{" "}
+        <a href="/faults">See faults</a>
+      </p>
+    </div>
+  );
+}
+
+function StillPressed({ incident: { id, trackerName, lastFrameAt, messages } }: { incident: Incident }): VNode | null {
+  const shownForMin = messages.some(({ kind }) => kind === "reminder") ? 60 : 10;
+  if (nowMs.value - Date.parse(lastFrameAt) > shownForMin * 60_000) return null;
   return (
     <Warning icon={Siren}>
       <strong>{trackerName} is still sending a panic that was resolved,</strong> last heard <Age time={lastFrameAt} />.
@@ -77,9 +105,10 @@ function whyNobody({ contacts, reachableContacts, providers }: Reach): string | 
     return `Neither SMS nor email is set up${contacts === 0 ? ", and there are no contacts" : ""}.`;
   }
   if (contacts === 0) return "There are no contacts.";
+  if (providers.sms && providers.email) return "The last message to every address failed.";
   return providers.sms
-    ? "Only SMS is set up, and no contact has a phone number."
-    : "Only email is set up, and no contact has an email address.";
+    ? "Only SMS is set up, and no contact has a phone number that works."
+    : "Only email is set up, and no contact has an email address that works.";
 }
 
 function Warning({ icon: Icon, children }: { icon: LucideIcon; children: ComponentChildren }): VNode {
@@ -107,7 +136,7 @@ function PanicBanner({ panics }: { panics: Incident[] }): VNode {
           )}
         </strong>
         <span>
-          Pressed <Age time={panic.pressedAt} /> · <a href={`/incidents/${panic.id}`}>{deliverySummary(panic)}</a>
+          <Pressed incident={panic} /> · <a href={`/incidents/${panic.id}`}>{deliverySummary(panic)}</a>
         </span>
       </p>
       <div class="banner-actions">

@@ -51,10 +51,12 @@ function reveal(control: HTMLElement | undefined): void {
 }
 
 /** Fields that most people leave alone. */
-export function MoreFields({ children }: { children: ComponentChildren }): VNode {
+export function MoreFields(
+  { summary = "More settings", open, children }: { summary?: string; open?: boolean; children: ComponentChildren },
+): VNode {
   return (
-    <details class="fold">
-      <summary>More settings</summary>
+    <details class="fold" open={open}>
+      <summary>{summary}</summary>
       <div class="form">{children}</div>
     </details>
   );
@@ -98,9 +100,11 @@ function Field(
   );
 }
 
-type InputOptions = Pick<InputHTMLAttributes, "required" | "placeholder" | "autoComplete" | "autoFocus" | "pattern"> & {
-  type?: "text" | "email" | "tel" | "password";
-};
+type InputOptions =
+  & Pick<InputHTMLAttributes, "required" | "placeholder" | "autoComplete" | "autoFocus" | "pattern" | "inputMode">
+  & {
+    type?: "text" | "email" | "tel" | "password";
+  };
 
 export function Input(
   { name, label, hint, initial, onChange, type = "text", ...options }: FieldProps & InputOptions,
@@ -115,27 +119,37 @@ export function TextArea(field: FieldProps): VNode {
   return <Field {...field} control={(props) => <textarea rows={3} spellcheck={false} {...props} />} />;
 }
 
+/** Unlike a record, this keeps its order when values are numbers. */
+export type Options = [value: string, label: string][];
+
 export function Select(
-  { options, ...field }: FieldProps & { options: Record<string, string> },
+  { options, ...field }: FieldProps & { options: Record<string, string> | Options },
 ): VNode {
+  const entries = Array.isArray(options) ? options : Object.entries(options);
   const control = (props: ControlProps): VNode => (
     <select {...props}>
-      {Object.entries(options).map(([value, label]) => <option key={value} value={value}>{label}</option>)}
+      {entries.map(([value, label]) => <option key={value} value={value}>{label}</option>)}
     </select>
   );
   return <Field {...field} control={control} />;
 }
 
-export function CodecSelect(field: Omit<FieldProps, "hint">): VNode {
+export function CodecSelect({ ourFirmware, ...field }: Omit<FieldProps, "hint"> & { ourFirmware?: boolean }): VNode {
+  if (ourFirmware) {
+    const { auto, fobwatch } = CODEC_NAMES;
+    return <Select {...field} options={{ auto, fobwatch }} hint="No other format reads this firmware’s panic." />;
+  }
   const hint = "Automatic reads Fobwatch trackers, the network’s decoded payload and Cayenne LPP.";
   return <Select {...field} options={CODEC_NAMES} hint={hint} />;
 }
 
 /** Its value is "on" when it is ticked, and absent otherwise. */
-export function Checkbox({ name, label, hint }: Pick<FieldProps, "name" | "label" | "hint">): VNode {
+export function Checkbox(
+  { name, label, hint, initial }: Pick<FieldProps, "name" | "label" | "hint"> & { initial?: boolean },
+): VNode {
   return (
     <label class="option">
-      <input type="checkbox" name={name} />
+      <input type="checkbox" name={name} defaultChecked={initial} />
       <span class="row-text">
         <strong>{label}</strong>
         <small>{hint}</small>

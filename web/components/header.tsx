@@ -1,4 +1,5 @@
 import {
+  BellRing,
   Inbox,
   KeyRound,
   LogOut,
@@ -9,11 +10,11 @@ import {
   Router,
   Siren,
   Sun,
-  Users,
 } from "lucide-preact";
 import type { VNode } from "preact";
 import { connection, unresolved } from "../live.ts";
 import { path } from "../router.ts";
+import { sectionOf } from "../sections.ts";
 import { isDemo, signOut } from "../session.ts";
 import { theme, toggleTheme } from "../theme.ts";
 import { ActionButton, IconButton } from "./buttons.tsx";
@@ -22,7 +23,7 @@ import { DemoPanicButton } from "./demo-panic.tsx";
 const LINKS: [href: string, label: string, icon: LucideIcon][] = [
   ["/", "Map", Map],
   ["/incidents", "Incidents", Siren],
-  ["/contacts", "Contacts", Users],
+  ["/contacts", "Alerts", BellRing],
   ["/networks", "Networks", RadioTower],
   ["/gateways", "Gateways", Router],
   ["/tokens", "Tokens", KeyRound],
@@ -40,7 +41,7 @@ export function Brand(): VNode {
 }
 
 export function Header({ email }: { email: string }): VNode {
-  const section = `/${path.value.split("/")[1]}`.replace("/trackers", "/");
+  const section = sectionOf(path.value);
   const incidents = unresolved.value.length;
   const dark = theme.value === "dark";
   return (

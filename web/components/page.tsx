@@ -1,5 +1,7 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useTitle } from "../hooks.ts";
+import { path } from "../router.ts";
+import { tabsAround } from "../sections.ts";
 
 interface PageProps {
   title: string;
@@ -12,8 +14,16 @@ interface PageProps {
 
 export function Page({ title, lead, action, narrow, children }: PageProps): VNode {
   useTitle(title);
+  const tabs = tabsAround(path.value);
   return (
     <div class={`page ${narrow ? "narrow" : ""}`}>
+      {tabs && (
+        <nav class="tabs" aria-label="Related pages">
+          {tabs.map(([href, label]) => (
+            <a key={href} href={href} aria-current={href === path.value ? "page" : undefined}>{label}</a>
+          ))}
+        </nav>
+      )}
       <header>
         <h1>{title}</h1>
         {action}

@@ -2,13 +2,15 @@ import L from "leaflet";
 import { ArrowLeft, CircleAlert, Info, Pencil } from "lucide-preact";
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
+import { TrackerAlerts } from "../alerts/tracker-alerts.tsx";
 import { call, type Incident, type Tracker } from "../api.ts";
 import { IconButton } from "../components/buttons.tsx";
 import { FormDialog } from "../components/dialog.tsx";
 import { CodecSelect, Input, type Values } from "../components/form.tsx";
-import { deliverySummary, IncidentActions, IncidentPill } from "../components/incident-card.tsx";
 import { Age, BatteryGauge, Fact, Note, SignalBars } from "../components/readouts.tsx";
 import { coordinates, count, distance, identifiers } from "../format.ts";
+import { deliverySummary } from "../incidents/messages.tsx";
+import { PanicActions, PanicPill, Pressed } from "../incidents/panic-card.tsx";
 import { alarms } from "../live.ts";
 import type { Track } from "./track.ts";
 import { TrackerActions } from "./tracker-actions.tsx";
@@ -64,6 +66,7 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
             <TrackSummary {...track} />
           </Fact>
         </dl>
+        <TrackerAlerts tracker={tracker} />
         <TrackerActions tracker={tracker} onImported={track.reload} />
       </div>
       {editing && <TrackerForm tracker={tracker} onClose={() => setEditing(false)} />}
@@ -79,12 +82,12 @@ function Alarm({ incident, located }: { incident: Incident; located: boolean }):
   return (
     <div class={`detail-alarm ${incident.state}`}>
       <p>
-        <IncidentPill state={incident.state} /> Pressed <Age time={incident.pressedAt} />
+        <PanicPill state={incident.state} /> <Pressed incident={incident} />
       </p>
       {!located && <strong>Position unknown: it is not on the map.</strong>}
       <a href={`/incidents/${incident.id}`}>{deliverySummary(incident)}</a>
       <div class="card-actions">
-        <IncidentActions incident={incident} />
+        <PanicActions incident={incident} />
       </div>
     </div>
   );
@@ -136,7 +139,7 @@ function TrackerForm({ tracker, onClose }: { tracker: Tracker; onClose(): void }
   return (
     <FormDialog title="Edit tracker" submitLabel="Save" onSubmit={save} onClose={onClose}>
       <Input name="name" label="Name" initial={tracker.name} hint="Contacts see this name in a panic." required />
-      <CodecSelect name="codec" label="Payload format" initial={tracker.codec} />
+      <CodecSelect name="codec" label="Payload format" initial={tracker.codec} ourFirmware={tracker.board !== null} />
     </FormDialog>
   );
 }

@@ -2,7 +2,7 @@ import { Plus, Search, SearchX } from "lucide-preact";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Tracker } from "../api.ts";
-import { IncidentPill } from "../components/incident-card.tsx";
+import { PanicPill } from "../incidents/panic-card.tsx";
 import { Age, BatteryGauge, SignalBars } from "../components/readouts.tsx";
 import { Empty, Skeleton } from "../components/states.tsx";
 import { StepBadge } from "../components/steps.tsx";
@@ -76,7 +76,7 @@ function Row({ tracker }: { tracker: Tracker }): VNode {
       <a href={`/trackers/${id}`}>
         <span class={`dot ${markerState(tracker, alarm)}`} />
         <span class="row-text">
-          <strong>{name} {alarm && <IncidentPill state={alarm.state} />}</strong>
+          <strong>{name} {alarm && <PanicPill state={alarm.state} />}</strong>
           <small>
             {trouble}
             {position && (

@@ -1,30 +1,40 @@
-import { type LucideIcon, Mail, MessageSquare, Pencil, User, Users } from "lucide-preact";
+import { Pencil, User, Users } from "lucide-preact";
 import type { VNode } from "preact";
-import { useState } from "preact/hooks";
-import { call, type Contact, getAll, type Reach } from "../api.ts";
-import { AddButton, IconButton } from "../components/buttons.tsx";
-import { FormDialog, RemoveButton } from "../components/dialog.tsx";
-import { Input, type Values } from "../components/form.tsx";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { CHANNELS, WRITTEN_CHANNELS } from "../alerts/channels.ts";
+import { ContactForm, type SavedContact } from "../alerts/contact-form.tsx";
+import { DrillButton } from "../alerts/drill-button.tsx";
+import { Providers } from "../alerts/providers.tsx";
+import { call, type Contact, getAll } from "../api.ts";
+import { AddButton, Copyable, IconButton } from "../components/buttons.tsx";
+import { RemoveButton } from "../components/dialog.tsx";
 import { Page } from "../components/page.tsx";
-import { Pill } from "../components/readouts.tsx";
+import { Note, Pill } from "../components/readouts.tsx";
 import { Empty, Loaded } from "../components/states.tsx";
 import { byName } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { reach, revisions } from "../live.ts";
 
-const SMS_SETTINGS = "FOBWATCH_TWILIO_ACCOUNT_SID=AC…\nFOBWATCH_TWILIO_AUTH_TOKEN=…\nFOBWATCH_TWILIO_FROM=+1…";
-const EMAIL_SETTINGS = "FOBWATCH_SMTP_URL=smtps://user:password@host\nFOBWATCH_MAIL_FROM=alerts@example.org";
-
 export function ContactsPage(): VNode {
-  const contacts = useResource(() => getAll<Contact>("/contacts"), [revisions.contacts.value]);
+  // A message's outcome changes a contact's failures.
+  const contacts = useResource(() => getAll<Contact>("/contacts"), [
+    revisions.contacts.value,
+    revisions.incidents.value,
+  ]);
   const [editing, setEditing] = useState<Partial<Contact> | null>(null);
-  const providers = reach.value?.providers;
+  const [fresh, setFresh] = useState<SavedContact>();
   return (
     <Page
       title="Contacts"
-      lead="Everyone here gets every panic at once, at each of their addresses. They need no account."
-      action={<AddButton onClick={() => setEditing({})}>Add contact</AddButton>}
+      lead="They need no account. Everyone here gets every panic at once, unless a policy says otherwise."
+      action={
+        <div class="button-row">
+          {Boolean(contacts.data?.length) && <DrillButton />}
+          <AddButton onClick={() => setEditing({})}>Add contact</AddButton>
+        </div>
+      }
     >
+      {fresh && !editing && <WebhookSecret contact={fresh} onDone={() => setFresh(undefined)} />}
       <Loaded resource={contacts}>
         {(items) =>
           items.length === 0
@@ -38,32 +48,46 @@ export function ContactsPage(): VNode {
                 {items.toSorted(byName).map((contact) => (
                   <ContactRow
                     key={contact.id}
-                    {...{ contact, providers }}
+                    contact={contact}
                     onEdit={() => setEditing(contact)}
                   />
                 ))}
               </ul>
             )}
       </Loaded>
-      {providers && (
-        <>
-          <h2 class="section-title">How messages are sent</h2>
-          <ul class="card rows">
-            <Provider icon={MessageSquare} name="SMS, through Twilio" ready={providers.sms} settings={SMS_SETTINGS} />
-            <Provider icon={Mail} name="Email, through SMTP" ready={providers.email} settings={EMAIL_SETTINGS} />
-          </ul>
-        </>
+      {reach.value && <Providers providers={reach.value.providers} />}
+      {editing && (
+        <ContactForm
+          contact={editing}
+          onSaved={(saved) => saved.webhookSecret && setFresh(saved)}
+          onClose={() => setEditing(null)}
+        />
       )}
-      {editing && <ContactForm contact={editing} onClose={() => setEditing(null)} />}
     </Page>
   );
 }
 
-function ContactRow(
-  { contact, providers, onEdit }: { contact: Contact; providers?: Reach["providers"]; onEdit(): void },
-): VNode {
-  const { id, name, phone, email } = contact;
-  const reachable = !providers || (phone && providers.sms) || (email && providers.email);
+function WebhookSecret({ contact: { name, webhookSecret }, onDone }: { contact: SavedContact; onDone(): void }): VNode {
+  const card = useRef<HTMLElement>(null);
+  useEffect(() => card.current!.focus(), []);
+  return (
+    <section ref={card} class="card card-body highlight" role="status" tabIndex={-1}>
+      <h2>Copy the webhook secret for {name} now</h2>
+      <p>It will not be shown again. The receiver checks each request with it, as Standard Webhooks describes.</p>
+      <Copyable label="the secret" text={webhookSecret!} />
+      <div class="button-row">
+        <button type="button" class="button small" onClick={onDone}>Done</button>
+      </div>
+    </section>
+  );
+}
+
+function ContactRow({ contact, onEdit }: { contact: Contact; onEdit(): void }): VNode {
+  const { id, name, phone, email, ntfyUrl, webhookUrl, timeZone, failures } = contact;
+  const reachable = WRITTEN_CHANNELS.some((id) =>
+    contact[CHANNELS[id].address] && reach.value?.providers[id] !== false &&
+    !failures.some(({ channel }) => channel === id)
+  );
   return (
     <li>
       <span class="badge-icon">
@@ -71,57 +95,22 @@ function ContactRow(
       </span>
       <div class="row-text">
         <strong>{name} {!reachable && <Pill tone="warning">Cannot be reached</Pill>}</strong>
-        <small>{[phone, email].filter(Boolean).join(" · ")}</small>
+        <small>
+          {[phone, email, ntfyUrl && "ntfy", webhookUrl && "webhook", timeZone].filter(Boolean).join(" · ")}
+        </small>
       </div>
       <div class="row-actions">
         <IconButton icon={Pencil} label={`Edit ${name}`} onClick={onEdit} />
         <RemoveButton name={name} onRemove={() => call("DELETE", `/contacts/${id}`)}>
-          They will no longer be told when a button is pressed.
+          They will no longer be told when a button is pressed, and the links in their messages stop working.
         </RemoveButton>
       </div>
+      {failures.map(({ channel, answer }) => (
+        <Note key={channel} tone="danger">
+          <strong>Unreachable by {CHANNELS[channel].name}.</strong> {answer}
+          <br />Correct the address, or mend the cause and run a drill.
+        </Note>
+      ))}
     </li>
-  );
-}
-
-function Provider(
-  { icon: Icon, name, ready, settings }: { icon: LucideIcon; name: string; ready: boolean; settings: string },
-): VNode {
-  return (
-    <li class="provider">
-      <span class={`badge-icon ${ready ? "good" : "neutral"}`}>
-        <Icon />
-      </span>
-      <div class="row-text">
-        <strong>{name}</strong>
-        {!ready && <small>Put these lines in the server’s .env file, then restart Fobwatch.</small>}
-      </div>
-      <Pill tone={ready ? "good" : "warning"}>{ready ? "Set up" : "Not set up"}</Pill>
-      {!ready && <pre>{settings}</pre>}
-    </li>
-  );
-}
-
-function ContactForm({ contact, onClose }: { contact: Partial<Contact>; onClose(): void }): VNode {
-  function save({ name, phone, email }: Values): Promise<void> {
-    const fields = { name, phone: phone.trim() || null, email: email.trim() || null };
-    return contact.id ? call("PATCH", `/contacts/${contact.id}`, fields) : call("POST", "/contacts", fields);
-  }
-  return (
-    <FormDialog
-      title={contact.id ? `Edit ${contact.name}` : "Add a contact"}
-      submitLabel="Save"
-      onSubmit={save}
-      onClose={onClose}
-    >
-      <Input name="name" label="Name" initial={contact.name} required />
-      <Input
-        name="phone"
-        label="Mobile number"
-        type="tel"
-        initial={contact.phone}
-        hint="With the country code, such as +358."
-      />
-      <Input name="email" label="Email" type="email" initial={contact.email} />
-    </FormDialog>
   );
 }

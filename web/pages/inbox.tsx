@@ -12,7 +12,7 @@ export function InboxPage(): VNode {
   return (
     <Page
       title="Demo inbox"
-      lead="What the contacts would get. A Twilio stand-in and a mail server on this machine caught these; nothing left it."
+      lead="What the contacts would get. A Twilio stand-in and a mail server on this machine caught these; nothing left it. Open a message’s link to see their page."
     >
       <Loaded resource={inbox}>
         {(items) =>

@@ -1,55 +1,118 @@
-import { ShieldCheck } from "lucide-preact";
-import type { VNode } from "preact";
+import { FlaskConical, HeartPulse, ShieldCheck } from "lucide-preact";
+import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
+import { DrillButton } from "../alerts/drill-button.tsx";
 import { get, type Incident, type Page as Paged } from "../api.ts";
-import { IncidentCard } from "../components/incident-card.tsx";
 import { Page } from "../components/page.tsx";
 import { Empty, Loaded } from "../components/states.tsx";
 import { useResource } from "../hooks.ts";
-import { revisions, unresolved } from "../live.ts";
+import { DrillCard } from "../incidents/drill-card.tsx";
+import { FaultCard } from "../incidents/fault-card.tsx";
+import { PanicCard } from "../incidents/panic-card.tsx";
+import { Timeline } from "../incidents/timeline.tsx";
+import { faults, revisions, unresolved } from "../live.ts";
+import { isDemo } from "../session.ts";
 
 const STEP = 20;
 const MOST = 1000;
-const LEAD = "“Accepted” means that the provider took a message, not that anyone has read it.";
+const ACCEPTED = "“Accepted” means that the provider took a message, not that it has arrived.";
 
-export function IncidentsPage(): VNode {
+export function PanicsPage(): VNode {
+  return (
+    <Page title="Panics" lead={`Every press, and who was told. ${ACCEPTED}`}>
+      <IncidentList kind="panic" ongoing={unresolved.value}>
+        <Empty icon={ShieldCheck} title="No panics">
+          When someone holds a panic button, it appears here. Try one now and then, to be sure.
+        </Empty>
+      </IncidentList>
+    </Page>
+  );
+}
+
+export function FaultsPage(): VNode {
+  const lead = (
+    <>
+      What the <a href="/watchdogs">watchdogs</a>{" "}
+      have found. A fault resolves itself when it is over; dismissing it only takes its notice away.
+    </>
+  );
+  return (
+    <Page title="Faults" lead={lead}>
+      <IncidentList kind="fault" ongoing={faults.value.items}>
+        <Empty icon={HeartPulse} title="No faults">
+          A low battery, a silent tracker or an outage would appear here.
+          {isDemo.value && " To see one in this demo, raise the battery limit to 15% under Watchdogs."}
+        </Empty>
+      </IncidentList>
+    </Page>
+  );
+}
+
+export function DrillsPage(): VNode {
+  return (
+    <Page title="Drills" lead={`Test messages, sent the way that real ones are. ${ACCEPTED}`} action={<DrillButton />}>
+      <IncidentList kind="drill" ongoing={[]}>
+        <Empty icon={FlaskConical} title="No drills yet">Run one now and then, to see that alerts still arrive.</Empty>
+      </IncidentList>
+    </Page>
+  );
+}
+
+interface ListProps {
+  kind: "panic" | "fault" | "drill";
+  /** These stay on the page, however old. */
+  ongoing: Incident[];
+  /** What to show when there is none. */
+  children: ComponentChildren;
+}
+
+function IncidentList({ kind, ongoing, children }: ListProps): VNode {
   const [limit, setLimit] = useState(STEP);
-  const latest = useResource(() => get<Paged<Incident>>(`/incidents?limit=${limit}`), [
+  const latest = useResource(() => get<Paged<Incident>>(`/incidents?kind=${kind}&limit=${limit}`), [
     limit,
     revisions.incidents.value,
   ]);
   return (
-    <Page title="Incidents" lead={`Every press, and who was told. ${LEAD}`}>
-      <Loaded resource={latest}>
-        {({ items, next }) => {
-          if (items.length === 0) {
-            return (
-              <Empty icon={ShieldCheck} title="No incidents">
-                When someone holds a panic button, it appears here. Try one now and then, to be sure.
-              </Empty>
-            );
-          }
-          // However old, an unresolved incident stays on the page.
-          const all = [...items, ...unresolved.value.filter(({ id }) => !items.some((item) => item.id === id))];
-          return (
-            <>
-              {all.map((incident) => <IncidentCard key={incident.id} incident={incident} />)}
-              {next && limit < MOST && (
-                <button type="button" class="button more" onClick={() => setLimit(limit + STEP)}>Show older</button>
-              )}
-            </>
-          );
-        }}
+    <Loaded resource={latest}>
+      {({ items, next }) => {
+        const all = [...items, ...ongoing.filter(({ id }) => !items.some((item) => item.id === id))];
+        return (
+          <>
+            {all.length === 0 && children}
+            {all.map((incident) => <IncidentCard key={incident.id} incident={incident} />)}
+            {next && limit < MOST && (
+              <button type="button" class="button more" onClick={() => setLimit(limit + STEP)}>Show older</button>
+            )}
+          </>
+        );
+      }}
+    </Loaded>
+  );
+}
+
+export function IncidentPage({ id }: { id: string }): VNode {
+  const resource = useResource(() => get<Incident>(`/incidents/${id}`), [revisions.incidents.value]);
+  const kind = resource.data?.kind ?? "panic";
+  const [title, href, all] = kind === "panic"
+    ? ["Incident", "/incidents", "All panics"]
+    : kind === "drill"
+    ? ["Drill", "/drills", "All drills"]
+    : ["Fault", "/faults", "All faults"];
+  return (
+    <Page title={title} lead={ACCEPTED} action={<a class="button" href={href}>{all}</a>}>
+      <Loaded resource={resource}>
+        {(incident) => (
+          <>
+            <IncidentCard incident={incident} whole />
+            <Timeline incident={incident} />
+          </>
+        )}
       </Loaded>
     </Page>
   );
 }
 
-export function IncidentPage({ id }: { id: string }): VNode {
-  const incident = useResource(() => get<Incident>(`/incidents/${id}`), [revisions.incidents.value]);
-  return (
-    <Page title="Incident" lead={LEAD} action={<a class="button" href="/incidents">All incidents</a>}>
-      <Loaded resource={incident}>{(incident) => <IncidentCard incident={incident} />}</Loaded>
-    </Page>
-  );
+function IncidentCard({ incident, whole = false }: { incident: Incident; whole?: boolean }): VNode {
+  if (incident.kind === "panic") return <PanicCard incident={incident} />;
+  return incident.kind === "drill" ? <DrillCard incident={incident} /> : <FaultCard {...{ incident, whole }} />;
 }

@@ -1,46 +1,64 @@
 /** A real press through the real path: nothing marks its incident or its messages as a test. */
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { get, type Incident, type Page, type Tracker } from "../api.ts";
+import { get, type Incident, type Message, type Page, type Tracker } from "../api.ts";
 import { ActionButton } from "../components/buttons.tsx";
-import { IncidentCard } from "../components/incident-card.tsx";
 import { Note } from "../components/readouts.tsx";
 import { ErrorText, Waiting } from "../components/states.tsx";
 import { Step } from "../components/steps.tsx";
 import { count } from "../format.ts";
 import { useResource } from "../hooks.ts";
+import { isSent } from "../incidents/messages.tsx";
+import { PanicCard } from "../incidents/panic-card.tsx";
 import { alarms, reach, revisions } from "../live.ts";
 
 async function latestIncident(trackerId: string): Promise<Incident | undefined> {
   return (await get<Page<Incident>>(`/incidents?trackerId=${trackerId}&limit=1`)).items[0];
 }
 
-function reachedEveryone({ messages }: Incident): boolean {
-  return messages.length > 0 && messages.every(({ state }) => state === "accepted");
+/** A press during the test, which either opened its incident or joined one that was unresolved. */
+interface Press {
+  incident: Incident;
+  joined: boolean;
+  alerts: Message[];
+}
+
+function pressSince(before: Incident | undefined, incident: Incident | undefined): Press | undefined {
+  if (!incident) return;
+  const joined = incident.id === before?.id;
+  if (joined && incident.presses <= before.presses) return;
+  const earlier = new Set(before?.messages.map(({ id }) => id));
+  return { incident, joined, alerts: incident.messages.filter(({ id, kind }) => kind === "alert" && !earlier.has(id)) };
+}
+
+function reachedEveryone({ alerts }: Press): boolean {
+  return alerts.length > 0 && alerts.every(isSent);
 }
 
 export function ButtonTest({ number, tracker, heard }: { number: number; tracker: Tracker; heard: boolean }): VNode {
   // While a test runs, it holds the tracker's latest incident from before it began.
-  const [test, setTest] = useState<{ before?: string }>();
+  const [test, setTest] = useState<{ before?: Incident }>();
   const { data, error } = useResource(async () => ({ test, latest: test && await latestIncident(tracker.id) }), [
     test,
     revisions.incidents.value,
   ]);
-  const incident = test && data?.test === test && data.latest?.id !== test.before ? data.latest : undefined;
-  const start = async (): Promise<void> => setTest({ before: (await latestIncident(tracker.id))?.id });
+  const press = test && data?.test === test ? pressSince(test.before, data.latest) : undefined;
+  const start = async (): Promise<void> => setTest({ before: await latestIncident(tracker.id) });
 
   return (
-    <Step number={number} title="Test the button" done={incident && reachedEveryone(incident)}>
-      {incident ? <Outcome tracker={tracker} incident={incident} /> : <Briefing tracker={tracker} />}
-      {test && !incident && <AwaitPress tracker={tracker} />}
+    <Step number={number} title="Test the button" done={press && reachedEveryone(press)}>
+      {press ? <Outcome tracker={tracker} press={press} /> : <Briefing tracker={tracker} />}
+      {test && !press && <AwaitPress tracker={tracker} />}
       <ErrorText error={error} />
       {!heard && !test && <small>The test can start once the tracker has been heard.</small>}
       <div class="button-row">
         {heard && !test && <ActionButton kind="primary" act={start}>Start the test</ActionButton>}
-        {test && !incident && (
-          <button type="button" class="button" onClick={() => setTest(undefined)}>Stop waiting</button>
+        {test && !press && (
+          <button type="button" class="button" onClick={() => setTest(undefined)}>
+            Stop waiting
+          </button>
         )}
-        {incident?.state === "resolved" && (
+        {press?.incident.state === "resolved" && (
           <>
             <a class="button primary" href={`/trackers/${tracker.id}`}>Finish</a>
             <button type="button" class="button" onClick={() => setTest(undefined)}>Test again</button>
@@ -72,8 +90,8 @@ function Briefing({ tracker: { id, codec } }: { tracker: Tracker }): VNode {
       {Boolean(contacts) && (
         <p>
           This is a real press:{" "}
-          <strong>{count(contacts!, "contact")} will be alerted</strong>, and the message does not say that it is a
-          test. Tell <a href="/contacts">them</a> first.
+          <strong>{count(contacts!, "contact")} will be alerted</strong>, or those that its policy names, and the
+          message does not say that it is a test. Tell <a href="/contacts">them</a> first.
         </p>
       )}
       {unresolved && (
@@ -103,13 +121,14 @@ function AwaitPress({ tracker: { board } }: { tracker: Tracker }): VNode {
   );
 }
 
-function Outcome({ tracker, incident }: { tracker: Tracker; incident: Incident }): VNode {
+function Outcome({ tracker, press }: { tracker: Tracker; press: Press }): VNode {
+  const { incident } = press;
   const outcome = useRef<HTMLDivElement>(null);
   useEffect(() => void outcome.current!.scrollIntoView({ block: "nearest" }), []);
   return (
     <div class="step-body" ref={outcome}>
-      <Verdict incident={incident} />
-      <IncidentCard incident={incident} />
+      <Verdict press={press} />
+      <PanicCard incident={incident} />
       <small>
         {incident.state !== "resolved" && "Resolve the incident to end the test. "}
         {tracker.board && "The tracker repeats a press for about ten minutes, which alerts nobody again."}
@@ -118,20 +137,23 @@ function Outcome({ tracker, incident }: { tracker: Tracker; incident: Incident }
   );
 }
 
-function Verdict({ incident }: { incident: Incident }): VNode {
-  if (reachedEveryone(incident)) {
+function Verdict({ press }: { press: Press }): VNode {
+  if (reachedEveryone(press)) {
     return (
       <Note tone="good">
         <strong>The press arrived, and every message was sent.</strong> Ask your contacts whether they got it.
       </Note>
     );
   }
-  const { messages } = incident;
-  const sending = messages.some(({ state, answer }) => state === "pending" && !answer);
+  const { incident, joined, alerts } = press;
+  if (joined && alerts.length === 0 && incident.state !== "resolved" && reach.value?.contacts) {
+    return <Waiting>The press arrived and joined the unresolved incident. Its messages go within a minute…</Waiting>;
+  }
+  const sending = alerts.some(({ state, answer }) => state === "pending" && !answer);
   if (sending) return <Waiting>The press arrived. Sending the messages…</Waiting>;
   return (
     <Note tone="danger">
-      <strong>The press arrived, but {messages.length > 0 ? "not every message was sent" : "nobody was told"}.</strong>
+      <strong>The press arrived, but {alerts.length > 0 ? "not every message was sent" : "nobody was told"}.</strong>
       {" "}
       Mend that under <a href="/contacts">Contacts</a>, then test again.
     </Note>

@@ -64,7 +64,15 @@ function ZipDownload({ tracker: { id, deviceId, keysAvailable } }: { tracker: Tr
   );
   return (
     <>
-      <p>Unzip the firmware onto CIRCUITPY, overwriting files of the same name, then press the board’s reset button.</p>
+      <ol class="bullets numbered">
+        <li>
+          Save your own <code>code.py</code> and <code>config.py</code> first: copying by hand keeps nothing.
+        </li>
+        <li>
+          Delete <code>lib/fobwatch</code> on the drive. Leave <code>state</code> alone.
+        </li>
+        <li>Copy everything in the zip to the top of the drive, eject it and press the board’s reset button.</li>
+      </ol>
       <div class="field-row">
         <Select
           name="circuitpython"
@@ -114,6 +122,10 @@ function NewKeys({ tracker }: { tracker: Tracker }): VNode {
           <p>
             The old keys stop working at once. <strong>No press from this tracker will arrive</strong>{" "}
             until you have put the firmware on the board again. Its name and history stay.
+          </p>
+          <p>
+            The device is deleted on the network and registered again, so any settings that you made for it in the
+            network’s console are lost.
           </p>
         </FormDialog>
       )}

@@ -1,0 +1,50 @@
+import type { VNode } from "preact";
+import type { Channel, Reach } from "../api.ts";
+import { Pill } from "../components/readouts.tsx";
+import { CHANNELS } from "./channels.ts";
+
+const TWILIO = "FOBWATCH_TWILIO_ACCOUNT_SID=AC…\nFOBWATCH_TWILIO_AUTH_TOKEN=…\nFOBWATCH_TWILIO_FROM=+1…";
+
+const PROVIDERS: [channel: Channel, name: string, settings: string][] = [
+  ["sms", "SMS, through Twilio or an Android phone", TWILIO],
+  [
+    "email",
+    "Email, through SMTP",
+    "FOBWATCH_SMTP_URL=smtps://user:password@host\nFOBWATCH_MAIL_FROM=alerts@example.org",
+  ],
+  ["voice", "Phone calls, through Twilio", "FOBWATCH_TWILIO_VOICE_FROM=+1…"],
+];
+
+export function Providers({ providers }: Pick<Reach, "providers">): VNode {
+  return (
+    <>
+      <h2 class="section-title">How messages are sent</h2>
+      <ul class="card rows">
+        {PROVIDERS.map(([channel, name, settings]) => {
+          const [{ icon: Icon }, ready] = [CHANNELS[channel], providers[channel]];
+          const optional = channel === "voice";
+          return (
+            <li key={channel} class="provider">
+              <span class={`badge-icon ${ready ? "good" : "neutral"}`}>
+                <Icon />
+              </span>
+              <div class="row-text">
+                <strong>{name}</strong>
+                {optional && <small>A call is made only where a policy or a watchdog asks for one.</small>}
+                {!ready && (
+                  <small>
+                    {optional ? "Beside Twilio’s other settings, put this" : "Put these lines"}{" "}
+                    in the server’s .env file, then restart Fobwatch.
+                  </small>
+                )}
+              </div>
+              <Pill tone={ready ? "good" : optional ? "neutral" : "warning"}>{ready ? "Set up" : "Not set up"}</Pill>
+              {!ready && <pre>{settings}</pre>}
+            </li>
+          );
+        })}
+      </ul>
+      <small>ntfy and webhooks need nothing on the server: give a contact the address.</small>
+    </>
+  );
+}

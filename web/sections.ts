@@ -1,0 +1,17 @@
+/** Pages that share one place in the navigation, and switch by tabs. The first of each is the one that it opens. */
+export type Tab = [href: string, label: string];
+
+const SECTIONS: Tab[][] = [
+  [["/incidents", "Panics"], ["/faults", "Faults"], ["/drills", "Drills"]],
+  [["/contacts", "Contacts"], ["/policies", "Policies"], ["/watchdogs", "Watchdogs"]],
+];
+
+export function tabsAround(path: string): Tab[] | undefined {
+  return SECTIONS.find((tabs) => tabs.some(([href]) => href === path));
+}
+
+/** The navigation's link under which a path belongs. */
+export function sectionOf(path: string): string {
+  const top = `/${path.split("/")[1]}`;
+  return top === "/trackers" ? "/" : tabsAround(top)?.[0][0] ?? top;
+}

@@ -177,9 +177,9 @@ export async function saveFeedStatus(
   await announce(sql, { topic: "networks", fleetId });
 }
 
-/** Whether a change replaces the application, rather than completing the way to it. */
-function leadsElsewhere(before: Network, fields: NetworkFields): boolean {
-  return (["username", "apiUrl"] as const).some((key) => before[key] && fields[key] && fields[key] !== before[key]);
+/** Whether a change names another application. A mended address or tenant must not cost the uplinks missed meanwhile. */
+function leadsElsewhere({ username: before }: Network, { username: after }: NetworkFields): boolean {
+  return Boolean(before && after && before.split("@")[0] !== after.split("@")[0]);
 }
 
 function toNetwork({ rights, ...network }: Row): Network {

@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
+import { connect } from "../../src/db/connection.ts";
 import { startBroker } from "../../src/demo/broker.ts";
 import { claimTurns, finishTurn, requestBackfill } from "../../src/networks/backfill-turns.ts";
-import { connect } from "../../src/db/connection.ts";
 import { networkWith } from "../support/api.ts";
 import { backdate, backfill } from "../support/backfill.ts";
 import { eventually } from "../support/eventually.ts";
 import { CONTACT, startWithStack } from "../support/fobwatch.ts";
 import { breakOff } from "../support/storage-integration.ts";
-import { PACKAGES_RIGHT, stackError } from "../support/things-stack.ts";
+import { APPLICATION_RIGHTS, PACKAGES_RIGHT, stackError } from "../support/things-stack.ts";
 import { minutesAgo, SQUARE, uplink } from "../support/uplinks.ts";
 
 const press = (deviceId: string, at?: Date) => uplink({ deviceId, at, ...SQUARE, panic: true });
@@ -83,6 +83,22 @@ Deno.test("nothing comes back from before the network was added, or from a track
   await api.delete(`/trackers/${(await fobwatch.tracker("removed")).id}`);
   await backfill(fobwatch);
   assert.deepEqual([await fobwatch.devices(), await api.list("/incidents")], [["kept"], []]);
+});
+
+Deno.test("a network that is pointed at another application takes nothing from that one's past", async () => {
+  await using fobwatch = await start();
+  const { api, network, stack, storage } = fobwatch;
+  await backdate(fobwatch, minutesAgo(60));
+  await backfill(fobwatch);
+  storage.intercept = () => stackError(500, "internal");
+  storage.keep(press("earlier", minutesAgo(1)));
+  const apiKey = stack.issueKey("application", "another", APPLICATION_RIGHTS);
+  await api.patch(`/networks/${network.id}`, { username: "another@ttn", apiKey });
+  await backfill(fobwatch);
+  storage.intercept = undefined;
+  storage.keep(uplink({ deviceId: "later" }));
+  await backfill(fobwatch);
+  assert.deepEqual(await fobwatch.devices(), ["later"]);
 });
 
 Deno.test("an answer that breaks off is used as far as it goes, and fills nothing until it is whole", async () => {

@@ -1,0 +1,72 @@
+/** Presses amid ordinary traffic, while every part fails in turn and together. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { judge } from "./judge.ts";
+import { makePlan, type Size } from "./plan.ts";
+import { CONTACTS, startWorld, type World } from "./world.ts";
+
+/** It ends a run that is stuck, and measures nothing. */
+const PATIENCE_MS = 300_000;
+
+export async function runTrial(size: Size, { backfill = true } = {}) {
+  const { traffic, faults } = makePlan(size);
+  await using world = await startWorld({ backfill });
+  const startedAt = Date.now();
+  const until = (atMs: number) => sleep(Math.max(0, startedAt + atMs - Date.now()));
+
+  const harming = [...Map.groupBy(faults, ({ kind }) => kind.split(" ")[0])].map(async ([target, own]) => {
+    for (const { kind, atMs, lastsMs } of own) {
+      await until(atMs);
+      await world.harm(target, kind.split(" ")[1], lastsMs);
+    }
+  });
+  const sending = traffic.map(async (transmission) => {
+    await until(transmission.atMs);
+    return { ...transmission, sentAt: Date.now(), isOwed: await world.transmit(transmission) };
+  });
+  const [sent] = await Promise.all([Promise.all(sending), ...harming]);
+  await settle(world, Math.max(Date.now(), ...sent.map(({ sentAt, storageDelayMs }) => sentAt + storageDelayMs)));
+
+  const presses = new Map(sent.filter(({ panic, isOwed }) => panic && isOwed).map((press) => [press.deviceId, press]));
+  const { sql, api, network, copies } = world;
+  const attempts = await sql`
+    select t.device_id, m.address, a.outcome from attempts a join messages m on m.id = a.message_id
+    join incidents i on i.id = m.incident_id join trackers t on t.id = i.tracker_id
+    where i.kind = 'panic' order by a.started_at`;
+  const [{ routineStored }] = await sql`
+    select count(*)::int as routine_stored from uplinks u join trackers t on t.id = u.tracker_id
+    where t.device_id like 'van-%'`;
+  const gaps = await api.list(`/networks/${network.id}/gaps?limit=1000`);
+  const addresses = CONTACTS.flatMap(({ phone, email }) => [phone, email]);
+  const firsts = Map.groupBy(copies, ({ deviceId, address }) => `${deviceId} ${address}`).values().map(([first]) =>
+    first
+  );
+  return {
+    ...judge({ ...world, owed: [...presses.keys()], addresses, attempts }),
+    pressesOwed: presses.size,
+    messagesOwed: presses.size * addresses.length,
+    routineSent: sent.filter(({ panic }) => !panic).length,
+    routineStored,
+    faults: Object.fromEntries(
+      [...Map.groupBy(faults, ({ kind }) => kind)].map(([kind, all]) => [kind, all.length]).sort(),
+    ),
+    gaps: gaps.length,
+    recovered: gaps.reduce((sum, { recovered }) => sum + recovered, 0),
+    ownExits: world.ownExits,
+    delaysMs: [...firsts].filter(({ deviceId }) => presses.has(deviceId))
+      .map(({ deviceId, acceptedAt }) => acceptedAt - presses.get(deviceId)!.sentAt).sort((a, b) => a - b),
+    seconds: Math.round((Date.now() - startedAt) / 1000),
+  };
+}
+
+/** Waits, without prompting it, until Fobwatch has read the storage since `quietAt` and has nothing left to do. */
+async function settle({ sql, api }: World, quietAt: number) {
+  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(250)) {
+    const metrics = await api.request("GET", "~/metrics").catch(() => null);
+    if (!/^fobwatch_spool_bytes 0$/m.test(metrics?.text ?? "")) continue;
+    const [{ done }] = await sql`
+      select exists(select from network_recovery where read_at > ${new Date(quietAt)})
+        and not exists(select from messages where state = 'pending') as done`;
+    if (done) return;
+  }
+  throw new Error("Fobwatch never caught up after the faults had ended.");
+}

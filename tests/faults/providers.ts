@@ -40,7 +40,9 @@ export async function startProviders() {
       },
       async onData(stream, { envelope }, done) {
         const [{ address }] = envelope.rcptTo;
-        const { subject = "" } = await PostalMime.parse(await buffer(stream));
+        const whole = await buffer(stream).catch(() => null);
+        if (!whole) return done(new Error("The sender died in the middle of the message"));
+        const { subject = "" } = await PostalMime.parse(whole);
         await accept("email", address, /^PANIC: (\S+) needs help$/.exec(subject)?.[1]);
         done();
       },

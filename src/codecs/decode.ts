@@ -1,22 +1,63 @@
-import { decodeCayenneLpp, isWholeCayenneLpp } from "./cayenne-lpp.ts";
-import { decodeDecoded } from "./decoded.ts";
-import { decodeFobwatch, FOBWATCH_PORT } from "./fobwatch.ts";
-import type { Codec, Frame, Reading, Unreadable } from "./reading.ts";
+import { browanTabs } from "./browan-tabs.ts";
+import { cayenneLpp, isWholeCayenneLpp } from "./cayenne-lpp.ts";
+import { decoded } from "./decoded.ts";
+import { digitalMatterOyster } from "./digital-matter-oyster.ts";
+import { draginoLgt92 } from "./dragino-lgt92.ts";
+import { draginoTrackerD } from "./dragino-trackerd.ts";
+import type { FieldMap } from "./field-map.ts";
+import { fobwatch, FOBWATCH_PORT } from "./fobwatch.ts";
+import { milesightAt101 } from "./milesight-at101.ts";
+import { rak } from "./rak.ts";
+import { type Codec, type Frame, type Model, NO_FIX, type Reading, unlocated, type Unreadable } from "./reading.ts";
+import { seeedT1000 } from "./seeed-t1000.ts";
+import { ttnMapperTBeam } from "./ttn-mapper-tbeam.ts";
 
-const CODECS = {
-  "auto": decodeAuto,
-  "fobwatch": decodeFobwatch,
-  "cayenne-lpp": decodeCayenneLpp,
-  "decoded": decodeDecoded,
-} satisfies Record<string, Codec>;
+const FORMATS = {
+  "fobwatch": fobwatch,
+  "decoded": decoded,
+  "cayenne-lpp": cayenneLpp,
+  "browan-tabs": browanTabs,
+  "digital-matter-oyster": digitalMatterOyster,
+  "dragino-lgt92": draginoLgt92,
+  "dragino-trackerd": draginoTrackerD,
+  "milesight-at101": milesightAt101,
+  "rak": rak,
+  "seeed-t1000": seeedT1000,
+  "ttn-mapper-tbeam": ttnMapperTBeam,
+};
 
-export type CodecId = keyof typeof CODECS;
+export type CodecId = "auto" | keyof typeof FORMATS;
+
+/** Its version rises with that of any codec that it may hand a frame to. */
+const auto: Codec = { version: Object.values(FORMATS).reduce((sum, { version }) => sum + version, 0), read: readAuto };
+const CODECS: Record<CodecId, Codec> = { auto, ...FORMATS };
+
 export const CODEC_IDS = Object.keys(CODECS) as [CodecId, ...CodecId[]];
 
-export function decode(codec: CodecId, frame: Frame): Reading | Unreadable {
-  if (frame.payload?.length) return CODECS[codec](frame);
+/** A codec's number is raised when its results change. */
+export const CODEC_VERSIONS = Object.fromEntries(CODEC_IDS.map((id) => [id, CODECS[id].version])) as Record<
+  CodecId,
+  number
+>;
+
+const BY_MODEL = new Map(CODEC_IDS.flatMap((id) => (CODECS[id].models ?? []).map((model) => [model, id])));
+const WITH_PANIC = Object.values(FORMATS).filter((codec) => codec.mayHoldPanic);
+
+/** Only `decoded` and `auto` look at `fields`. */
+export function decode(codec: CodecId, frame: Frame, fields?: FieldMap): Reading | Unreadable {
   // A webhook's field mask can strip the bytes. With nothing at all, the frame held only MAC commands.
-  return frame.decoded ? decodeDecoded(frame) : { fixes: [] };
+  if (!frame.payload?.length) return frame.decoded ? decoded.read(frame, fields) : unlocated(NO_FIX.absent);
+  const result = CODECS[codec].read(frame, fields);
+  if (!("problem" in result) || !frame.decoded || codecOf(frame.model) !== codec) return result;
+  // New firmware can bring a layout that only the vendor's formatter knows, and its SOS must still get through.
+  const formatted = decoded.read(frame);
+  return isPanic(formatted) ? formatted : result;
+}
+
+/** The tracker's own choice, else that of a known model, else the network's default. `auto` yields to the model. */
+export function resolveCodec(chosen: CodecId | null, networkDefault: CodecId, model?: Model | null): CodecId {
+  if (chosen && chosen !== "auto") return chosen;
+  return codecOf(model) ?? chosen ?? networkDefault;
 }
 
 /** Null, a network's default, could become any codec. */
@@ -26,16 +67,26 @@ export function readsOurFirmware(codec: CodecId | null): boolean {
 
 /** Whether any codec would read a panic here. It orders the queue, before the tracker's own codec is known. */
 export function mayBePanic(frame: Frame): boolean {
-  return [decodeFobwatch(frame), decodeDecoded(frame)].some((result) => "panic" in result && result.panic);
+  return WITH_PANIC.some((codec) => codec.mayHoldPanic!(frame) && isPanic(codec.read(frame)));
+}
+
+function isPanic(result: Reading | Unreadable): boolean {
+  return "panic" in result && result.panic === true;
+}
+
+function codecOf(model?: Model | null): CodecId | undefined {
+  return model ? BY_MODEL.get(`${model.brandId}/${model.modelId}`) : undefined;
 }
 
 /** Never guesses among vendors' formats. */
-function decodeAuto(frame: Frame): Reading | Unreadable {
-  if (frame.fPort === FOBWATCH_PORT) return decodeFobwatch(frame);
-  if (frame.decoded) return decodeDecoded(frame);
-  if (frame.payload && isWholeCayenneLpp(frame.payload)) return decodeCayenneLpp(frame);
+function readAuto(frame: Frame, fields?: FieldMap): Reading | Unreadable {
+  const known = fields && frame.decoded ? undefined : codecOf(frame.model);
+  if (known) return decode(known, frame);
+  if (frame.fPort === FOBWATCH_PORT) return fobwatch.read(frame);
+  if (frame.decoded) return decoded.read(frame, fields);
+  if (frame.payload && isWholeCayenneLpp(frame.payload)) return cayenneLpp.read(frame);
   return {
     problem: `The frame on port ${frame.fPort ?? 0} is not Cayenne LPP and the network sent no decoded payload: ` +
-      "set a payload formatter there.",
+      "choose the tracker's codec, or set a payload formatter there.",
   };
 }

@@ -1,4 +1,4 @@
-import { type Fix, type Frame, isPlace, type Reading, type Unreadable } from "./reading.ts";
+import { type Codec, type Fix, type Frame, isPlace, type Reading, type Unreadable } from "./reading.ts";
 
 /** An object's fields, under keys in lower case without separators. */
 type Fields = Map<string, unknown>;
@@ -7,7 +7,9 @@ type Fields = Map<string, unknown>;
 const FIX_HOLDER = /^(gps|gnss|location|position|coordinates)\d*$/;
 
 /** Reads the object that the network's payload formatter made. docs/payloads.md lists the names. */
-export function decodeDecoded({ decoded }: Frame): Reading | Unreadable {
+export const decoded: Codec = { version: 1, read, mayHoldPanic: (frame) => frame.decoded !== undefined };
+
+function read({ decoded }: Frame): Reading | Unreadable {
   if (!decoded) {
     return { problem: "The network sent no decoded payload: set a payload formatter there, or choose another codec." };
   }

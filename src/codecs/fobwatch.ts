@@ -1,14 +1,31 @@
-import { type Fix, type Frame, isPlace, type Reading, type Unreadable, viewOf } from "./reading.ts";
+import { NO_BYTES, viewOf } from "./bytes.ts";
+import {
+  type Codec,
+  type Fix,
+  type Frame,
+  located,
+  NO_FIX,
+  type Reading,
+  unlocated,
+  type Unreadable,
+} from "./reading.ts";
 
 export const FOBWATCH_PORT = 20;
 
 const BYTES_WITHOUT_FIX = 2;
 const BYTES_WITH_FIX = 11;
+const PANIC = 0x80;
 const HDOP_BOUNDS = [2, 5, 10, undefined];
 const OLDEST_AGE_MIN = 255;
 
 /** Our own trackers' format, laid out in docs/payloads.md. */
-export function decodeFobwatch({ fPort, payload = new Uint8Array() }: Frame): Reading | Unreadable {
+export const fobwatch: Codec = {
+  version: 1,
+  read,
+  mayHoldPanic: ({ fPort, payload = NO_BYTES }) => fPort === FOBWATCH_PORT && (payload[0] & PANIC) !== 0,
+};
+
+function read({ fPort, payload = NO_BYTES }: Frame): Reading | Unreadable {
   if (fPort !== FOBWATCH_PORT) {
     return { problem: `The fobwatch codec reads port ${FOBWATCH_PORT}, not port ${fPort ?? 0}.` };
   }
@@ -16,10 +33,12 @@ export function decodeFobwatch({ fPort, payload = new Uint8Array() }: Frame): Re
     return { problem: `A fobwatch frame has 2 bytes or at least 11, not ${payload.length}.` };
   }
   const [flags, battery] = payload;
+  const { fixes, noFix } = payload.length >= BYTES_WITH_FIX ? located(readFix(payload)) : unlocated(NO_FIX.searching);
   return {
-    fixes: payload.length >= BYTES_WITH_FIX ? [readFix(payload)].filter(isPlace) : [],
+    fixes,
+    noFix,
     batteryVolts: battery === 0 ? undefined : (2000 + 10 * battery) / 1000,
-    panic: (flags & 0x80) !== 0,
+    panic: (flags & PANIC) !== 0,
     pressNumber: flags & 0x0f,
   };
 }

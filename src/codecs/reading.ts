@@ -1,14 +1,28 @@
+import type { FieldMap } from "./field-map.ts";
+
+/** A device's ids in the Device Repository for LoRaWAN. */
+export interface Model {
+  brandId: string;
+  modelId: string;
+}
+
 /** What a codec gets: the bytes of an uplink, the network's own decoding of them, or both. */
 export interface Frame {
   fPort?: number;
   payload?: Uint8Array;
   decoded?: Record<string, unknown>;
+  /** From the network's `version_ids`. */
+  model?: Model;
 }
 
 export interface Fix {
   lat: number;
   lon: number;
+  /** By the device's clock, as the frame has it: neither corrected nor bounded. */
+  time?: Date;
   altitudeM?: number;
+  accuracyM?: number;
+  speedKmh?: number;
   /** An upper bound. */
   hdop?: number;
   /** How long before the uplink the fix was taken, to the minute. */
@@ -20,9 +34,11 @@ export interface Fix {
 export interface Reading {
   /** In frame order. Empty means "heard, no fix". */
   fixes: Fix[];
+  /** Why there is no fix, as a sentence. */
+  noFix?: string;
   batteryVolts?: number;
   batteryPercent?: number;
-  /** Absent when the frame has no such flag. */
+  /** Absent when the frame cannot carry the flag. False ends a press, so that the next true is a new one. */
   panic?: boolean;
   /** Tells one press from the next; repeats of a press keep it. */
   pressNumber?: number;
@@ -33,14 +49,61 @@ export interface Unreadable {
   problem: string;
 }
 
-/** Pure, and never throws. */
-export type Codec = (frame: Frame) => Reading | Unreadable;
+export interface Codec {
+  /** Raise it when some frame reads differently than before. */
+  version: number;
+  /** The `brandId/modelId` of each device known to send this format. */
+  models?: string[];
+  /** Pure, and never throws. */
+  read(frame: Frame, fields?: FieldMap): Reading | Unreadable;
+  /**
+   * For formats with an SOS: false when `read` cannot find one here. It runs for every uplink of every tracker, so it
+   * looks no further than a port or a byte.
+   */
+  mayHoldPanic?(frame: Frame): boolean;
+}
+
+export const NO_FIX = {
+  absent: "It sent no position.",
+  searching: "Its GPS has no fix.",
+  stale: "Its GPS found no fix, so it repeated an old position.",
+  outOfRange: "Its coordinates are out of range.",
+  lowBattery: "Its GPS is off because the battery is low.",
+  status: "It sent a status report.",
+  reply: "It answered a downlink.",
+  wifi: "It sent a Wi-Fi scan, which needs a solver.",
+  bluetooth: "It sent a Bluetooth scan, which needs a solver.",
+};
+
+/** The part of a reading that says where the tracker is, or why it cannot. */
+export type Whereabouts = Pick<Reading, "fixes" | "noFix">;
+
+export function unlocated(noFix: string): Whereabouts {
+  return { fixes: [], noFix };
+}
+
+export function located(fix: Fix): Whereabouts {
+  if (isPlace(fix)) return { fixes: [fix] };
+  return unlocated(fix.lat === 0 && fix.lon === 0 ? NO_FIX.searching : NO_FIX.outOfRange);
+}
+
+/** For two's-complement coordinates, where all ones in both is a marker for "no fix". */
+export function locatedAt(lat: number, lon: number, perDegree: number, rest?: Partial<Fix>): Whereabouts {
+  if (lat === -1 && lon === -1) return unlocated(NO_FIX.searching);
+  return located({ lat: lat / perDegree, lon: lon / perDegree, ...rest });
+}
+
+/** Joins the records of one frame. Without a fix, the last reason stands. */
+export function together(parts: Whereabouts[]): Whereabouts {
+  const fixes = parts.flatMap((part) => part.fixes);
+  return fixes.length > 0 ? { fixes } : unlocated(parts.at(-1)?.noFix ?? NO_FIX.absent);
+}
 
 /** Trackers send 0,0 for "no fix". A zero on one axis is a real place. */
 export function isPlace({ lat, lon }: Fix): boolean {
   return Math.abs(lat) <= 90 && Math.abs(lon) <= 180 && (lat !== 0 || lon !== 0);
 }
 
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+export function wrongPort(device: string, ports: string, fPort = 0): Unreadable {
+  return { problem: `${device} sends on ${ports}, not on port ${fPort}.` };
 }

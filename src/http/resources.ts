@@ -180,6 +180,8 @@ export const Uplink = z.object({
 
 export const Reading = z.object({
   positions: z.array(z.object({ lat: z.number(), lon: z.number(), time: Time.optional() })),
+  /** Why a frame that was understood has no position. */
+  noFix: z.string().optional(),
   batteryVolts: z.number().optional(),
   batteryPercent: z.number().optional(),
   panic: z.boolean(),

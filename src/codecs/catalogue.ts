@@ -1,0 +1,26 @@
+/** What to tell people about each codec. The web app bundles this file, so it imports only types. */
+import type { CodecId } from "./decode.ts";
+
+export interface CodecInfo {
+  name: string;
+  /** Whether a press can be seen. "depends" is on the model, or on the network's formatter. */
+  panic: "yes" | "never" | "depends";
+  battery: "volts" | "percent" | "depends" | "never";
+  /** The downlink that takes the tracker out of alarm mode. */
+  alarmOff?: { fPort: number; hex: string };
+}
+
+export const CODEC_INFO: Record<CodecId, CodecInfo> = {
+  "auto": { name: "Automatic", panic: "depends", battery: "depends" },
+  "fobwatch": { name: "Fobwatch tracker", panic: "yes", battery: "volts" },
+  "decoded": { name: "The network’s decoded payload", panic: "depends", battery: "depends" },
+  "cayenne-lpp": { name: "Cayenne LPP", panic: "never", battery: "volts" },
+  "browan-tabs": { name: "Browan Tabs Object Locator", panic: "yes", battery: "volts" },
+  "digital-matter-oyster": { name: "Digital Matter Oyster", panic: "never", battery: "volts" },
+  "dragino-lgt92": { name: "Dragino LGT-92", panic: "yes", battery: "volts", alarmOff: { fPort: 2, hex: "0201" } },
+  "dragino-trackerd": { name: "Dragino TrackerD", panic: "yes", battery: "volts" },
+  "milesight-at101": { name: "Milesight AT101", panic: "never", battery: "percent" },
+  "rak": { name: "RAK TrackIt, WisBlock or WisTrio", panic: "depends", battery: "depends" },
+  "seeed-t1000": { name: "Seeed SenseCAP T1000-A/B", panic: "yes", battery: "percent" },
+  "ttn-mapper-tbeam": { name: "T-Beam (TTN Mapper)", panic: "never", battery: "never" },
+};

@@ -1,0 +1,21 @@
+/** What the LGT-92 and the TrackerD have in common. All of it is big-endian. */
+import { type Fix, locatedAt, NO_FIX, type Reading, unlocated, type Whereabouts } from "./reading.ts";
+
+const SOS = 0x4000;
+const MILLIVOLTS = 0x3fff;
+/** The firmware's source has the first marker, and the vendor's decoder the second. */
+const GPS_OFF = [-1, 0x0fffffff];
+
+export function readAlarmWord(view: DataView, at: number): Pick<Reading, "batteryVolts" | "panic"> {
+  return { batteryVolts: readVolts(view, at), panic: (view.getUint16(at) & SOS) !== 0 };
+}
+
+export function readVolts(view: DataView, at: number): number | undefined {
+  return (view.getUint16(at) & MILLIVOLTS) / 1000 || undefined;
+}
+
+/** The first eight bytes: latitude, then longitude, in millionths of a degree. */
+export function readCoordinates(view: DataView, rest?: Partial<Fix>): Whereabouts {
+  const [lat, lon] = [view.getInt32(0), view.getInt32(4)];
+  return lat === lon && GPS_OFF.includes(lat) ? unlocated(NO_FIX.lowBattery) : locatedAt(lat, lon, 1e6, rest);
+}

@@ -10,6 +10,9 @@ export interface CodecInfo {
   alarmOff?: { fPort: number; hex: string };
 }
 
+/** Any port will do. From the LGT-92's manual and the TrackerD's firmware source. */
+const DRAGINO_ALARM_OFF = { fPort: 2, hex: "0201" };
+
 export const CODEC_INFO: Record<CodecId, CodecInfo> = {
   "auto": { name: "Automatic", panic: "depends", battery: "depends" },
   "fobwatch": { name: "Fobwatch tracker", panic: "yes", battery: "volts" },
@@ -17,8 +20,8 @@ export const CODEC_INFO: Record<CodecId, CodecInfo> = {
   "cayenne-lpp": { name: "Cayenne LPP", panic: "never", battery: "volts" },
   "browan-tabs": { name: "Browan Tabs Object Locator", panic: "yes", battery: "volts" },
   "digital-matter-oyster": { name: "Digital Matter Oyster", panic: "never", battery: "volts" },
-  "dragino-lgt92": { name: "Dragino LGT-92", panic: "yes", battery: "volts", alarmOff: { fPort: 2, hex: "0201" } },
-  "dragino-trackerd": { name: "Dragino TrackerD", panic: "yes", battery: "volts" },
+  "dragino-lgt92": { name: "Dragino LGT-92", panic: "yes", battery: "volts", alarmOff: DRAGINO_ALARM_OFF },
+  "dragino-trackerd": { name: "Dragino TrackerD", panic: "yes", battery: "volts", alarmOff: DRAGINO_ALARM_OFF },
   "milesight-at101": { name: "Milesight AT101", panic: "never", battery: "percent" },
   "rak": { name: "RAK TrackIt, WisBlock or WisTrio", panic: "depends", battery: "depends" },
   "seeed-t1000": { name: "Seeed SenseCAP T1000-A/B", panic: "yes", battery: "percent" },

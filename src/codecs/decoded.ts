@@ -1,56 +1,41 @@
-import { type Codec, type Fix, type Frame, isPlace, type Reading, type Unreadable } from "./reading.ts";
+import { readBattery } from "./decoded/battery.ts";
+import { type Group, groupsOf } from "./decoded/groups.ts";
+import { looksLikeTracker, readBareAlarm, readNamedSos } from "./decoded/panic.ts";
+import { pointedBattery, pointedPanic, pointedPosition } from "./decoded/pointed.ts";
+import { readPosition } from "./decoded/position.ts";
+import type { Fields } from "./decoded/values.ts";
+import { type FieldMap, MAX_DECODED_DEPTH } from "./field-map.ts";
+import type { Codec, Frame, Reading, Unreadable } from "./reading.ts";
 
-/** An object's fields, under keys in lower case without separators. */
-type Fields = Map<string, unknown>;
+/** Reads the object that the network's payload formatter made, by the rules in docs/payloads.md. */
+export const decoded: Codec = { version: 2, read, mayHoldPanic };
 
-/** Where formatters put a fix, apart from the top level. `gps_1` is The Things Stack's Cayenne formatter. */
-const FIX_HOLDER = /^(gps|gnss|location|position|coordinates)\d*$/;
-
-/** Reads the object that the network's payload formatter made. docs/payloads.md lists the names. */
-export const decoded: Codec = { version: 1, read, mayHoldPanic: (frame) => frame.decoded !== undefined };
-
-function read({ decoded }: Frame): Reading | Unreadable {
-  if (!decoded) {
+function read({ decoded: payload }: Frame, fields: FieldMap = {}): Reading | Unreadable {
+  if (!payload) {
     return { problem: "The network sent no decoded payload: set a payload formatter there, or choose another codec." };
   }
-  const top = fieldsOf(decoded);
-  const nested = [...top].filter(([key]) => FIX_HOLDER.test(key)).map(([, value]) => fieldsOf(value));
-  const topFix = readFix(top);
-  return {
-    fixes: topFix.length > 0 ? topFix : nested.flatMap(readFix),
-    batteryVolts: within(0, 60, numberAt(top, "batteryvolts", "batteryvoltage", "batv")),
-    batteryPercent: within(0, 100, numberAt(top, "batterypercent", "batterypercentage", "batterypct")),
-    panic: readPanic(top),
-  };
-}
-
-function fieldsOf(value: unknown): Fields {
-  const entries = typeof value === "object" && value !== null ? Object.entries(value) : [];
-  return new Map(entries.map(([key, field]) => [key.toLowerCase().replace(/[\s_-]/g, ""), field]));
-}
-
-function readFix(fields: Fields): Fix[] {
-  const lat = numberAt(fields, "latitude", "lat");
-  const lon = numberAt(fields, "longitude", "lon", "lng");
-  if (lat === undefined || lon === undefined) return [];
-  return [{ lat, lon, altitudeM: within(-1e4, 1e5, numberAt(fields, "altitude")) }].filter(isPlace);
-}
-
-function readPanic(fields: Fields): boolean | undefined {
-  const flags = [fields.get("panic"), fields.get("sos")].filter((flag) => flag !== undefined && flag !== null);
-  if (flags.length === 0) return undefined;
-  return flags.some((flag) => flag === true || flag === 1 || (typeof flag === "string" && /^(true|1)$/i.test(flag)));
-}
-
-function numberAt(fields: Fields, ...keys: string[]): number | undefined {
-  for (const key of keys) {
-    const value = fields.get(key);
-    if (typeof value === "number") return value;
-    if (typeof value === "string" && /^[+-]?\d+(\.\d+)?$/.test(value)) return Number(value);
+  const { groups, tooDeep } = groupsOf(payload);
+  const panic = readPanic(payload, groups, fields);
+  if (tooDeep && !panic) {
+    return { problem: `The decoded payload is nested more than ${MAX_DECODED_DEPTH} levels deep.` };
   }
+  const { lat, lon, battery } = fields;
+  const { fixes, noFix } = lat && lon ? pointedPosition(payload, lat, lon) : readPosition(groups);
+  const { batteryVolts, batteryPercent } = battery ? pointedBattery(payload, battery) : readBattery(groups);
+  return { fixes, noFix, batteryVolts, batteryPercent, panic };
 }
 
-/** Rounds too, since Postgres refuses a `real` that is very close to zero. */
-function within(min: number, max: number, value: number | undefined): number | undefined {
-  return value !== undefined && value >= min && value <= max ? Math.round(value * 1000) / 1000 : undefined;
+/** Pointing at a field replaces the rule for bare alarms, but cannot silence an SOS that is plainly named. */
+function readPanic(payload: Fields, groups: Group[], fields: FieldMap): boolean | undefined {
+  const named = readNamedSos(groups);
+  if (named) return true;
+  if (fields.panic) return pointedPanic(payload, fields.panic);
+  const alarm = readBareAlarm(groups);
+  return alarm !== undefined && (fields.lat || looksLikeTracker(groups)) ? alarm : named;
+}
+
+function mayHoldPanic({ decoded: payload }: Frame): boolean {
+  if (!payload) return false;
+  const { groups } = groupsOf(payload);
+  return readNamedSos(groups) === true || readBareAlarm(groups) === true;
 }

@@ -58,7 +58,7 @@ export interface Codec {
   read(frame: Frame, fields?: FieldMap): Reading | Unreadable;
   /**
    * For formats with an SOS: false when `read` cannot find one here. It runs for every uplink of every tracker, so it
-   * looks no further than a port or a byte.
+   * must be cheap: a look at the port, say.
    */
   mayHoldPanic?(frame: Frame): boolean;
 }

@@ -1,33 +1,128 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
+import { CODEC_INFO } from "../../src/codecs/catalogue.ts";
 import { CODEC_IDS, decode, mayBePanic } from "../../src/codecs/decode.ts";
 import { encodeFobwatch } from "../../src/demo/radio.ts";
 import { forAll } from "../support/properties.ts";
 
 const bytes = (length: number) => fc.uint8Array({ minLength: length, maxLength: length });
-const lppLike = fc.array(fc.tuple(fc.constantFrom(0x88, 0x89, 0x74, 0x67), bytes(9)), { maxLength: 4 })
-  .map((records) => new Uint8Array(records.flatMap(([type, data]) => [1, type, ...data])));
-const keys = fc.constantFrom("lat", "lon", "latitude", "longitude", "gps_1", "panic", "sos", "batV", "altitude");
-const values = fc.oneof(fc.jsonValue(), fc.double(), fc.integer({ min: -200, max: 200 }), fc.boolean());
-const frames = fc.record({
-  fPort: fc.oneof(fc.constant(20), fc.nat(255)),
-  payload: fc.oneof(fc.uint8Array({ maxLength: 64 }), bytes(2), bytes(11), lppLike),
-  decoded: fc.option(fc.dictionary(keys, fc.oneof(values, fc.dictionary(keys, values))), { nil: undefined }),
+const byte = fc.oneof(fc.nat(255), fc.constantFrom(0, 1, 0x40, 0xff));
+/** Runs of records that start as some codec's do, and may end anywhere. */
+const leads = fc.constantFrom(
+  [1, 0x88],
+  [1, 0x89],
+  [1, 0x74],
+  [8, 2],
+  [1, 0x75],
+  [4, 0x88],
+  [0x20, 0xce],
+  [0xca],
+  [0xcb],
+  [0xcc],
+  [5],
+  [6],
+  [9],
+  [0x0e],
+  [0x11],
+);
+const records = fc.array(fc.tuple(leads, fc.array(byte, { maxLength: 28, size: "max" })), {
+  minLength: 1,
+  maxLength: 3,
+}).map((parts) => new Uint8Array(parts.flat(2)));
+const keys = fc.oneof(
+  {
+    weight: 8,
+    arbitrary: fc.constantFrom(
+      ..."lat lon latitude longitude gps_1 location history panic sos alarm batV battery volt altitude accuracy hdop"
+        .split(" "),
+      ..."speedKmh time type name value unit measurementId fixFailed coordinates __proto__ constructor toString".split(
+        " ",
+      ),
+    ),
+  },
+  fc.string(),
+);
+const leaves = fc.oneof(
+  fc.jsonValue({ maxDepth: 1 }),
+  fc.double(),
+  fc.integer({ min: -200, max: 200 }),
+  fc.constantFrom("SOS", "Point", "lat", "4197", "9".repeat(400), "1.5,200.0", "[{", "2026-13-45T00:00Z", 1e300),
+);
+const { object: payloads } = fc.letrec((tie) => ({
+  value: fc.oneof({ maxDepth: 3 }, leaves, leaves, tie("object"), fc.array(tie("value"), { maxLength: 3 })),
+  object: fc.tuple(
+    fc.option(fc.record({ lat: leaves, lon: leaves })),
+    fc.dictionary(keys, tie("value"), { maxKeys: 5 }),
+  ).map(([place, rest]) => ({ ...place, ...rest })),
+}));
+const path = fc.array(fc.oneof(keys, fc.nat(2)), { minLength: 1, maxLength: 2 });
+const fieldMaps = fc.record({
+  lat: path,
+  lon: path,
+  battery: fc.record({ path, unit: fc.constantFrom("volts", "millivolts", "centivolts", "percent") }),
+  panic: fc.record({ path, equals: fc.constantFrom(undefined, true, 1, "SOS") }),
 });
 
+function assertSound(result) {
+  if ("problem" in result) return assert.match(result.problem, /^[A-Z].*\.$/);
+  const { fixes, noFix, batteryVolts = 0, batteryPercent = 0 } = result;
+  for (const { lat, lon, time = new Date(), mayBeOlder: _, ...details } of fixes) {
+    assert.ok(Math.abs(lat) <= 90 && Math.abs(lon) <= 180 && (lat !== 0 || lon !== 0), `${lat}, ${lon}`);
+    assert.match(time.toISOString(), /^\d{4}-/);
+    for (const value of Object.values(details)) assert.ok(value === undefined || Math.abs(value) <= 1e5, `${value}`);
+  }
+  assert.match(noFix ?? "", fixes.length > 0 ? /^$/ : /^[A-Z].*\.$/);
+  assert.ok(batteryVolts >= 0 && batteryVolts < 1000 && batteryPercent >= 0 && batteryPercent <= 100);
+}
+
+const PORTS = [undefined, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 20, 30, 31, 33, 85, 136, 199];
+const anyBytes = fc.oneof(
+  fc.array(byte, { maxLength: 52, size: "max" }).map((all) => new Uint8Array(all)),
+  bytes(11),
+  records,
+);
+
 for (const codec of CODEC_IDS) {
-  Deno.test(`${codec} gives a reason or a sound reading for any frame`, async () => {
-    await forAll(frames, (frame) => {
-      const result = decode(codec, frame);
-      if ("problem" in result) return assert.match(result.problem, /^[A-Z].*\.$/);
-      for (const { lat, lon } of result.fixes) {
-        assert.ok(Math.abs(lat) <= 90 && Math.abs(lon) <= 180 && (lat !== 0 || lon !== 0), `${lat}, ${lon}`);
+  Deno.test(`${codec} gives a reason or a sound reading for any bytes`, async () => {
+    await forAll(anyBytes, (payload) => {
+      for (const fPort of PORTS) {
+        const result = decode(codec, { fPort, payload });
+        assertSound(result);
+        if (result.panic) assert.ok(mayBePanic({ fPort, payload }), "a panic must go to the front of the queue");
+        if (CODEC_INFO[codec].panic === "never") assert.equal(result.panic, undefined);
       }
-      assert.ok(result.batteryVolts === undefined || (result.batteryVolts >= 0 && result.batteryVolts < 1000));
-      if (result.panic) assert.ok(mayBePanic(frame), "a panic must go to the front of the queue");
     });
   });
 }
+
+Deno.test("any JSON gives a reason or a sound reading, with or without a field map", async () => {
+  await forAll(fc.tuple(payloads, fieldMaps), ([decoded, fields]) => {
+    const result = decode("decoded", { decoded });
+    assertSound(result);
+    assert.equal(mayBePanic({ decoded }), result.panic === true);
+    assertSound(decode("auto", { decoded }, fields));
+  });
+});
+
+Deno.test("nothing else in a decoded payload hides a named SOS", async () => {
+  await forAll(fc.tuple(payloads, fieldMaps), ([rest, fields]) => {
+    assert.equal(decode("decoded", { decoded: { ...rest, sos: true } }, fields).panic, true);
+  });
+});
+
+Deno.test("no tail loses the SOS or the fix before it", async () => {
+  const heads = fc.constantFrom(
+    ["seeed-t1000", 5, "090000400000000000016A951403AA5B2950", true],
+    ["rak", 2, "CC05000000010000002A016A951403AA5B29", true],
+    ["fobwatch", 20, "83AA03AA5B29016A951400", true],
+    ["milesight-at101", 85, "0488295BAA0314956A0100", undefined],
+    ["cayenne-lpp", 1, "0A8903AA5B29016A9514002710", undefined],
+  );
+  await forAll(fc.tuple(heads, anyBytes), ([[codec, fPort, hex, pressed], tail]) => {
+    const { fixes: [{ lat, lon }], panic } = decode(codec, { fPort, payload: Uint8Array.fromHex(hex + tail.toHex()) });
+    assert.deepEqual([lat, lon, panic], [61.496105, 23.762196, pressed]);
+  });
+});
 
 Deno.test("fobwatch reads back whatever a tracker packs", async () => {
   const degrees = (most: number) => fc.integer({ min: -most * 1e6, max: most * 1e6 }).map((micro) => micro / 1e6);

@@ -1,0 +1,42 @@
+/** A key or a short text, in forms that do not depend on its case and separators. */
+export interface Name {
+  /** `gps_Lat-2` is `gpslat2`. */
+  compact: string;
+  /** `gps_Lat-2` is `gps lat 2`. */
+  spaced: string;
+}
+
+const CACHED_KEYS = 2000;
+const LONGEST_NAME = 80;
+
+/** Words that make a value part of the device's set-up, and so not something that has happened. */
+export const SETTING = anyWord(
+  "config cfg conf configs configuration configurations configured setting settings setup param params parameter " +
+    "parameters option options enable enabled enables disable disabled threshold thresholds limit limits interval " +
+    "timeout mask default defaults supported capabilities",
+);
+
+export function anyWord(words: string): RegExp {
+  return new RegExp(`\\b(${words.replaceAll(" ", "|")})\\b`);
+}
+
+/** Text too long to be a name has no words. */
+export function nameOf(text: string): Name {
+  const words = text.length > LONGEST_NAME ? [] : text.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? [];
+  return { compact: words.join("").toLowerCase(), spaced: words.join(" ").toLowerCase() };
+}
+
+/** A fleet sends the same few keys all day, so each one's meaning is worked out once. */
+export function meaningOf<Meaning extends object>(interpret: (name: Name) => Meaning): (key: string) => Meaning {
+  const known = new Map<string, Meaning>();
+  const nameless = interpret(nameOf(""));
+  return (key) => {
+    if (key.length > LONGEST_NAME) return nameless;
+    let meaning = known.get(key);
+    if (!meaning) {
+      if (known.size >= CACHED_KEYS) known.clear();
+      known.set(key, meaning = interpret(nameOf(key)));
+    }
+    return meaning;
+  };
+}

@@ -35,7 +35,8 @@ export function readCayenneLpp(payload: Uint8Array, batteryChannel?: number): Re
     }
     if (type === GPS || type === PRECISE_GPS) parts.push(readFix(view, data, type === PRECISE_GPS));
   }
-  if (offset > 0) return { ...together(parts), batteryVolts };
+  const { fixes, noFix } = together(parts);
+  if (offset > 0) return { fixes, noFix, batteryVolts };
   if (payload.length >= 2 && !SIZES.has(payload[1])) {
     return { problem: `Cayenne LPP has no record type ${hexOf(payload[1])}.` };
   }

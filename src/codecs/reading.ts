@@ -95,6 +95,7 @@ export function locatedAt(lat: number, lon: number, perDegree: number, rest?: Pa
 
 /** Joins the records of one frame. Without a fix, the last reason stands. */
 export function together(parts: Whereabouts[]): Whereabouts {
+  if (parts.length === 1) return parts[0];
   const fixes = parts.flatMap((part) => part.fixes);
   return fixes.length > 0 ? { fixes } : unlocated(parts.at(-1)?.noFix ?? NO_FIX.absent);
 }

@@ -67,9 +67,13 @@ export async function finishTurn(sql: Sql, turn: Turn, record: StorageRecord, re
   });
 }
 
-/** Of one network, or of all. */
-export async function requestBackfill(sql: Queryable, networkId: string | null = null): Promise<void> {
-  await sql`update network_recovery set due_at = now() where ${networkId}::uuid is null or network_id = ${networkId}`;
+export async function requestBackfill(sql: Queryable, networkId: string): Promise<void> {
+  await sql`update network_recovery set due_at = now() where network_id = ${networkId}`;
+}
+
+/** For a start. A lease is then most likely this node's own from before a crash, and a read too many does no harm. */
+export async function requestEveryBackfill(sql: Sql): Promise<void> {
+  await sql`update network_recovery set due_at = now(), lease_id = null, leased_until = null`;
 }
 
 /** For a network that is new, or now leads to another application: its past is none of ours. */

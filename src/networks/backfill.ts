@@ -3,7 +3,7 @@ import { log } from "../log.ts";
 import { Wakeup } from "../wakeup.ts";
 import { within } from "../within.ts";
 import { readOnce, type ReadParts } from "./backfill-read.ts";
-import { claimTurns, extendLeases, finishTurn, LEASE_MS, requestBackfill, type Turn } from "./backfill-turns.ts";
+import { claimTurns, extendLeases, finishTurn, LEASE_MS, requestEveryBackfill, type Turn } from "./backfill-turns.ts";
 
 const LOOK_EVERY_MS = LEASE_MS / 4;
 const AT_ONCE = 8;
@@ -35,7 +35,7 @@ export function startBackfill(parts: ReadParts, changes: Changes): AsyncDisposab
   const loop = (async () => {
     for (let started = false, failing = false; !signal.aborted; await wakeup.sleep(LOOK_EVERY_MS)) {
       try {
-        if (!started) await requestBackfill(sql);
+        if (!started) await requestEveryBackfill(sql);
         started = true;
         await extendLeases(sql, [...turns]);
         (await claimTurns(sql, AT_ONCE - turns.size)).forEach(take);

@@ -159,13 +159,13 @@ Deno.test("nodes take turns, and one that has lost its lease saves nothing", asy
   await backfill(fobwatch);
   await fobwatch.stop();
   await using sql = await connect(fobwatch.database.url);
-  await requestBackfill(sql);
+  await requestBackfill(sql, fobwatch.network.id);
   const turns = (await Promise.all([1, 2, 3].map(() => claimTurns(sql, 1)))).flat();
   assert.equal(turns.length, 1);
 
   await sql`update network_recovery set leased_until = now()`;
   const [next] = await claimTurns(sql, 1);
-  await requestBackfill(sql);
+  await requestBackfill(sql, fobwatch.network.id);
   await finishTurn(sql, next, { ...next.record, state: "on" }, 0);
   await finishTurn(sql, turns[0], { ...next.record, state: "off" }, 0);
   const [again] = await claimTurns(sql, 1);

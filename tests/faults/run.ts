@@ -12,8 +12,12 @@ if (![seed, presses, faults].every((value) => Number.isInteger(value) && value >
 }
 console.log(`Seed ${seed}, ${presses} presses, ${faults} faults; ${cpus().length} × ${cpus()[0].model}`);
 const { delaysMs, ...result } = await runTrial({ seed, presses, faults, longHangMs: LONG_HANG_MS });
-const delayMs = (share: number) => delaysMs[Math.ceil(share * delaysMs.length) - 1];
-console.log({ ...result, delayMs: { median: delayMs(0.5), p99: delayMs(0.99), longest: delayMs(1) } });
+console.log(result);
+for (const [step, delays] of Object.entries<number[]>(delaysMs)) {
+  const sorted = delays.toSorted((a, b) => a - b);
+  const at = (share: number) => `${(sorted[Math.ceil(share * sorted.length) - 1] / 1000).toFixed(1)} s`;
+  console.log(`From press to ${step}: median ${at(0.5)}, p99 ${at(0.99)}, longest ${at(1)}`);
+}
 const passed = result.missed.length + result.unjustified.length === 0 && result.routineStored === result.routineSent;
 console.log(passed ? "Passed." : "FAILED.");
 Deno.exit(passed ? 0 : 1);

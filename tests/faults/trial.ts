@@ -37,9 +37,14 @@ export async function runTrial(size: Size, { backfill = true } = {}) {
     where t.device_id like 'van-%'`;
   const gaps = await api.list(`/networks/${network.id}/gaps?limit=1000`);
   const addresses = CONTACTS.flatMap(({ phone, email }) => [phone, email]);
-  const firsts = Map.groupBy(copies, ({ deviceId, address }) => `${deviceId} ${address}`).values().map(([first]) =>
-    first
-  );
+  const incidents = await sql`
+    select t.device_id, i.opened_at as at from incidents i join trackers t on t.id = i.tracker_id where i.kind = 'panic'`;
+  const firsts = [...Map.groupBy(copies, ({ deviceId, address }) => `${deviceId} ${address}`).values()]
+    .map(([first]) => ({ ...first, at: first.acceptedAt }));
+  const delaysOf = (events) =>
+    events.filter(({ deviceId }) => presses.has(deviceId)).map(({ deviceId, at }) =>
+      at - presses.get(deviceId)!.sentAt
+    );
   return {
     ...judge({ ...world, owed: [...presses.keys()], addresses, attempts }),
     pressesOwed: presses.size,
@@ -52,8 +57,11 @@ export async function runTrial(size: Size, { backfill = true } = {}) {
     gaps: gaps.length,
     recovered: gaps.reduce((sum, { recovered }) => sum + recovered, 0),
     ownExits: world.ownExits,
-    delaysMs: [...firsts].filter(({ deviceId }) => presses.has(deviceId))
-      .map(({ deviceId, acceptedAt }) => acceptedAt - presses.get(deviceId)!.sentAt).sort((a, b) => a - b),
+    delaysMs: {
+      stored: delaysOf(incidents),
+      sms: delaysOf(firsts.filter(({ address }) => address.startsWith("+"))),
+      email: delaysOf(firsts.filter(({ address }) => address.includes("@"))),
+    },
     seconds: Math.round((Date.now() - startedAt) / 1000),
   };
 }

@@ -1,11 +1,10 @@
-import type { Codec } from "./api.ts";
+import { CODEC_INFO } from "../src/codecs/catalogue.ts";
 
-export const CODEC_NAMES: Record<Codec, string> = {
-  "auto": "Automatic",
-  "fobwatch": "Fobwatch tracker",
-  "cayenne-lpp": "Cayenne LPP (cannot report a panic)",
-  "decoded": "The network’s decoded payload",
-};
+export const CODEC_NAMES: Record<string, string> = Object.fromEntries(
+  Object.entries(CODEC_INFO).map((
+    [id, { name, panic }],
+  ) => [id, panic === "never" ? `${name} (cannot report a panic)` : name]),
+);
 
 export function age(time: string, nowMs: number): string {
   const seconds = Math.floor((nowMs - Date.parse(time)) / 1000);

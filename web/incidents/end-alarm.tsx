@@ -1,14 +1,16 @@
 /** Ending a tracker's alarm mode by a downlink. */
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { call, type Downlink, get, type Page, refuseField } from "../api.ts";
+import { CODEC_INFO } from "../../src/codecs/catalogue.ts";
+import { call, type Codec, type Downlink, get, type Page, refuseField, type Tracker } from "../api.ts";
 import { FormDialog } from "../components/dialog.tsx";
-import { Input, Select, type Values } from "../components/form.tsx";
+import { Input, type Options, Select, type Values } from "../components/form.tsx";
 import { trackers } from "../live.ts";
 
-const MODELS = { other: "Another tracker", lgt92: "Dragino LGT-92" };
-/** From its manual. It takes this on any port. */
-const LGT92_COMMAND = { fPort: 2, hex: "0201" };
+/** Those whose command is known. */
+const MODELS: Options = Object.entries(CODEC_INFO).filter(([, { alarmOff }]) => alarmOff).map((
+  [id, { name }],
+) => [id, name]);
 const POLL_MS = 1000;
 
 export function EndAlarm({ trackerId }: { trackerId: string }): VNode | null {
@@ -36,7 +38,7 @@ export function EndAlarm({ trackerId }: { trackerId: string }): VNode | null {
       <p role="status">{downlink && <strong>{progressOf(downlink)}</strong>}</p>
       {asking && (
         <CommandDialog
-          name={tracker.name}
+          tracker={tracker}
           onSend={async (command) => setDownlink(await call<Downlink>("POST", path, command))}
           onClose={() => setAsking(false)}
         />
@@ -51,28 +53,33 @@ function progressOf({ state, answer }: Downlink): string {
 }
 
 function CommandDialog(
-  { name, onSend, onClose }: { name: string; onSend(command: object): Promise<void>; onClose(): void },
+  { tracker: { name, codec }, onSend, onClose }: {
+    tracker: Tracker;
+    onSend(command: object): Promise<void>;
+    onClose(): void;
+  },
 ): VNode {
-  const [model, setModel] = useState("other");
+  const [model, setModel] = useState<string>(CODEC_INFO[codec].alarmOff ? codec : "");
+  const known = model ? CODEC_INFO[model as Codec].alarmOff : undefined;
   return (
     <FormDialog
       title={`End alarm mode on ${name}?`}
       submitLabel="Send the command"
-      onSubmit={async (values) => await onSend(model === "lgt92" ? LGT92_COMMAND : readCommand(values))}
+      onSubmit={async (values) => await onSend(known ?? readCommand(values))}
       onClose={onClose}
     >
       <p>Make sure first that nobody needs help: the tracker will report less often afterwards.</p>
       <Select
         name="model"
         label="Model"
-        options={MODELS}
+        options={[["", "Another tracker"], ...MODELS]}
         initial={model}
         onChange={setModel}
-        hint={model === "lgt92"
-          ? "It is sent the bytes 02 01."
+        hint={known
+          ? `It is sent ${known.hex}, in hex.`
           : "Take the port and the bytes from its manual. Wrong ones can change its settings."}
       />
-      {model === "other" && (
+      {!known && (
         <>
           <Input name="fPort" label="Port" inputMode="numeric" required />
           <Input name="hex" label="Bytes, in hex" required />

@@ -1,6 +1,7 @@
 /** A real press through the real path: nothing marks its incident or its messages as a test. */
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
+import { CODEC_INFO } from "../../src/codecs/catalogue.ts";
 import { get, type Incident, type Message, type Page, type Tracker } from "../api.ts";
 import { ActionButton } from "../components/buttons.tsx";
 import { Note } from "../components/readouts.tsx";
@@ -28,7 +29,10 @@ function pressSince(before: Incident | undefined, incident: Incident | undefined
   const joined = incident.id === before?.id;
   if (joined && incident.presses <= before.presses) return;
   const earlier = new Set(before?.messages.map(({ id }) => id));
-  return { incident, joined, alerts: incident.messages.filter(({ id, kind }) => kind === "alert" && !earlier.has(id)) };
+  // An earlier alert that is still being tried gets no second copy: its next attempt tells of this press too.
+  const tellsOfIt = ({ id, state, lastAttemptAt }: Message): boolean =>
+    !earlier.has(id) || state === "pending" || (lastAttemptAt ?? "") > incident.lastPressedAt;
+  return { incident, joined, alerts: incident.messages.filter(({ kind }) => kind === "alert").filter(tellsOfIt) };
 }
 
 function reachedEveryone({ alerts }: Press): boolean {
@@ -74,10 +78,10 @@ function Briefing({ tracker: { id, codec } }: { tracker: Tracker }): VNode {
   const unresolved = alarms.value.get(id);
   return (
     <>
-      {codec === "cayenne-lpp" && (
+      {CODEC_INFO[codec].panic === "never" && (
         <Note tone="danger">
-          <strong>This tracker can never report a panic:</strong>{" "}
-          its payload format, Cayenne LPP, has no place for one. Choose another under Edit tracker on{" "}
+          <strong>This tracker can never report a panic:</strong> its payload format,{" "}
+          {CODEC_INFO[codec].name}, has no place for one. Choose another under Edit tracker on{" "}
           <a href={`/trackers/${id}`}>its page</a>.
         </Note>
       )}

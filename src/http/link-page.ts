@@ -36,7 +36,7 @@ export const OUTAGE_PAGE: Html = notice(
 );
 
 export function linkPage(view: LinkView, tiles: Config["tiles"], now: Date): Html {
-  const { tone, label, headline, text, button } = standingOf(view);
+  const { tone, label, headline, text, button } = standingOf(view, now);
   const ongoing = view.kind === "panic" && view.state !== "resolved";
   const { position } = view;
   const body = html`
@@ -66,7 +66,8 @@ export function linkPage(view: LinkView, tiles: Config["tiles"], now: Date): Htm
   return page(headline, body, html`<script type="module" src="/assets/link.js"></script>`);
 }
 
-function standingOf({ kind, state, confirmed, acknowledgedBy, contactName, trackerName, presses }: LinkView): Standing {
+function standingOf(view: LinkView, now: Date): Standing {
+  const { kind, state, confirmed, acknowledgedBy, contactName, trackerName, presses, pressedAt } = view;
   if (kind === "drill") {
     const test = { label: "Test, not an emergency", headline: "This is only a test" };
     if (confirmed) return { ...test, tone: "good", text: "Thank you. Your answer is in, and you can close this page." };
@@ -80,10 +81,10 @@ function standingOf({ kind, state, confirmed, acknowledgedBy, contactName, track
   if (state === "open") {
     return {
       tone: "alarm",
-      label: "Panic button",
+      label: `Panic button · ${ago(pressedAt, now)}`,
       headline: `${trackerName} needs help`,
       text: `${presses > 1 ? "The button was pressed again. " : ""}Nobody has answered yet.`,
-      button: ["I will help", "This acknowledges the alert: the others are told, and nobody further is asked."],
+      button: ["I will help", "This acknowledges the alert, and tells the others that you are taking care of it."],
     };
   }
   const taken = { tone: "good", label: "Acknowledged" } as const;
@@ -91,12 +92,12 @@ function standingOf({ kind, state, confirmed, acknowledgedBy, contactName, track
     ? {
       ...taken,
       headline: `You are helping ${trackerName}`,
-      text: "The others are counting on you. Go, or call, now.",
+      text: "The others are counting on you. Please go or call now.",
     }
     : {
       ...taken,
       headline: `${acknowledgedBy} is helping ${trackerName}`,
-      text: "They answered first. You can still go, or call.",
+      text: "They answered first. You can still go or call.",
     };
 }
 

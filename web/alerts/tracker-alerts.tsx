@@ -20,8 +20,8 @@ export function TrackerAlerts({ tracker }: { tracker: Tracker }): VNode {
   return (
     <div class="detail-alerts">
       <div class="row-text">
-        <strong>{policy?.name ?? NO_POLICY}</strong>
-        <small>{silenceMin ? `Silent after ${duration(silenceMin * 60)}` : "Silence is not watched"}</small>
+        <strong>Policy: {policy?.name ?? NO_POLICY}</strong>
+        <small>{silenceMin ? `Silence limit: ${duration(silenceMin * 60)}` : "Silence is not watched"}</small>
       </div>
       <button type="button" class="button small" onClick={() => setEditing(true)}>
         <BellRing />Alert settings

@@ -1,5 +1,5 @@
 /** What each watchdog is called, what it looks for, and where its faults are mended. */
-import { BatteryLow, Flame, type LucideIcon, MailX, Router, SignalZero, Unplug } from "lucide-preact";
+import { BatteryLow, Flame, type LucideIcon, MailX, Router, Unplug, WifiOff } from "lucide-preact";
 import type { FaultKind, Watchdogs } from "../api.ts";
 import { duration } from "../format.ts";
 
@@ -29,7 +29,7 @@ export const WATCHDOGS: Record<FaultKind, Watchdog> = {
   },
   "silent": {
     name: "Silent tracker",
-    icon: SignalZero,
+    icon: WifiOff,
     when: ({ silentAfterMin }) => `A tracker has not been heard for ${duration(silentAfterMin * 60)}.`,
     limit: { name: "silentAfterMin", label: "Silence limit", hint: "A tracker can have its own, on its page." },
   },

@@ -2,12 +2,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { newToken } from "../accounts/credentials.ts";
 import { type Caller, createFirstAdmin } from "../accounts/users.ts";
 import type { Vault } from "../accounts/vault.ts";
-import { createContact } from "../alerts/contacts.ts";
 import type { ChannelId } from "../channels/channel.ts";
 import type { Config } from "../config.ts";
 import type { Sql } from "../db/connection.ts";
 import { createNetwork, findNetwork, type Network } from "../networks/networks.ts";
 import { listTrackers, updateTracker } from "../tracking/trackers.ts";
+import { setUpAlerts } from "./alerts.ts";
 import { startBroker } from "./broker.ts";
 import { APPLICATION_ID, uplinkTopic } from "./radio.ts";
 import { SimulatedTracker } from "./simulated-tracker.ts";
@@ -39,10 +39,6 @@ const REPORT_EVERY_MS = 4000;
 /** Reports within this time of a press repeat it, as a real tracker does. */
 const PANIC_MS = 10_000;
 const PATIENCE_MS = 60_000;
-const CONTACTS = [
-  { name: "Front desk", email: "front-desk@example.org", phone: "+12025550142" },
-  { name: "On-call phone", email: null, phone: "+12025550177" },
-];
 
 export async function startDemo(): Promise<Demo> {
   await using parts = new AsyncDisposableStack();
@@ -82,9 +78,7 @@ export async function startDemo(): Promise<Demo> {
     async populate(sql, vault) {
       const caller = (await createFirstAdmin(sql, { email: "demo@example.org", password: newToken() }))!;
       const { fleetId } = caller;
-      for (const contact of CONTACTS) {
-        await createContact(sql, vault, fleetId, { ...contact, timeZone: "Europe/Helsinki" });
-      }
+      const policy = await setUpAlerts(sql, vault, fleetId);
       const { id } = await createNetwork(sql, vault, fleetId, {
         kind: "ttn",
         name: "Tampere demo",
@@ -103,7 +97,8 @@ export async function startDemo(): Promise<Demo> {
       }
       await until(async () => (await network())?.counts.stored === sent);
       for (const { id, deviceId } of (await listTrackers(sql, fleetId, { limit: CAST.length })).items) {
-        await updateTracker(sql, fleetId, id, { name: CAST.find((one) => one.deviceId === deviceId)?.name });
+        const { name } = CAST.find((one) => one.deviceId === deviceId)!;
+        await updateTracker(sql, fleetId, id, { name, policyId: name.startsWith("Home care") ? policy.id : null });
       }
       keepReporting();
       visitor.resolve(caller);

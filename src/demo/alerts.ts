@@ -1,0 +1,31 @@
+/** Who is told of what in the demo. */
+import type { Vault } from "../accounts/vault.ts";
+import { createContact } from "../alerts/contacts.ts";
+import { type Policy, savePolicy } from "../alerts/policies.ts";
+import type { Sql } from "../db/connection.ts";
+import { changeWatchdogs } from "../watchdogs/settings.ts";
+
+const timeZone = "Europe/Helsinki";
+
+/** Returns a policy for single trackers. The rest alert everyone at once. */
+export async function setUpAlerts(sql: Sql, vault: Vault, fleetId: string): Promise<Policy> {
+  const desk = await createContact(sql, vault, fleetId, {
+    name: "Front desk",
+    email: "front-desk@example.org",
+    phone: "+12025550142",
+    timeZone,
+  });
+  const onCall = await createContact(sql, vault, fleetId, { name: "On-call phone", phone: "+12025550177", timeZone });
+  // No fault greets a visitor. One battery is low by the usual limit, and these trackers report far too often.
+  await changeWatchdogs(sql, fleetId, { timeZone, lowBatteryPercent: 5, rules: { overuse: { enabled: false } } });
+  return await savePolicy(sql, fleetId, {
+    id: crypto.randomUUID(),
+    name: "Front desk first",
+    steps: [
+      { contactIds: [desk.id], channels: ["sms", "email"], waitS: 30 },
+      { contactIds: [onCall.id], channels: ["sms"], waitS: 60 },
+    ],
+    repeats: 1,
+    isDefault: false,
+  });
+}

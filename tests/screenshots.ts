@@ -5,7 +5,7 @@ import { ADDRESS, spawnFobwatch } from "./support/process.ts";
 
 await using demo = spawnFobwatch("demo");
 await using browser = await openBrowser({
-  viewport: { width: 1200, height: 620 },
+  viewport: { width: 1200, height: 650 },
   deviceScaleFactor: 1.5,
   reducedMotion: "reduce",
 });
@@ -25,3 +25,9 @@ await page.getByRole("button", { name: "Show all trackers" }).click();
 await save("map");
 await page.getByRole("link", { name: "3 of 3 messages sent" }).first().click();
 await save("incident");
+
+await page.getByRole("link", { name: "Inbox" }).click();
+const link = await page.getByRole("link", { name: /\/a\// }).first().getAttribute("href");
+await page.setViewportSize({ width: 390, height: 844 });
+await page.goto(link!);
+await save("link");

@@ -3,7 +3,7 @@ import { strFromU8, unzipSync } from "fflate";
 import type { Page } from "playwright-core";
 import { DESKTOP, openBrowser, PHONE } from "../support/browser.ts";
 import { CONTACT, startFobwatch, startWithStack } from "../support/fobwatch.ts";
-import { assertSound, click, fieldError, fill, HOSTILE, refusals, signIn } from "../support/pages.ts";
+import { assertSound, click, fieldError, fill, HOSTILE, refusals, reportOnSms, signIn } from "../support/pages.ts";
 import { SQUARE, uplink } from "../support/uplinks.ts";
 
 const FEATHER = { name: "Fob 1", region: "EU868", board: "feather-m4" };
@@ -51,6 +51,8 @@ for (const [size, options] of [["a desktop", DESKTOP], ["a phone", { ...PHONE, c
     await fobwatch.deliver(uplink({ ...SQUARE, panic: true }));
     await page.getByText("The press arrived, and every message was sent.").waitFor();
     assert.equal(await page.getByRole("list", { name: "Messages" }).getByText("Accepted").count(), 2);
+    await reportOnSms(fobwatch, (await fobwatch.api.list("/incidents"))[0], { MessageStatus: "delivered" });
+    await page.getByText("Delivered", { exact: true }).waitFor();
     assert.equal(await stepsDone(page), 3);
     await assertSound(page);
     await click(page, "Resolve");
@@ -175,6 +177,30 @@ Deno.test("the button test is not passed by an earlier press, another tracker's,
   await fobwatch.deliver(uplink({ panic: true, pressNumber: 2 }));
   await page.getByText("The press arrived, but not every message was sent.").waitFor();
   assert.equal(await stepsDone(page), 1);
+});
+
+Deno.test("the button test waits for the messages of a press that joins an unresolved incident", async () => {
+  await using fobwatch = await startWithStack({ web: true });
+  await fobwatch.api.post("/contacts", CONTACT);
+  const { id, devEui } = await fobwatch.api.post("/trackers", { ...FEATHER, name: "Fob 1" });
+  await fobwatch.deliver(uplink({ devEui, panic: true, pressNumber: 1 }));
+  await using browser = await openBrowser();
+  const { page } = browser;
+  await signIn(page, `${fobwatch.url}/trackers/${id}`);
+  await page.getByText("2 of 2 messages sent").first().waitFor();
+  await click(page, "Edit tracker");
+  const formats = await page.getByLabel("Payload format").locator("option").allInnerTexts();
+  assert.deepEqual(formats, ["Automatic", "Fobwatch tracker"]);
+  await click(page, "Cancel");
+  await click(page, "Set up and test");
+  await click(page, "Start the test");
+  await page.getByText("Waiting for the press").waitFor();
+
+  await fobwatch.deliver(uplink({ devEui, panic: true, pressNumber: 2 }));
+  await page.getByText("joined the unresolved incident").waitFor();
+  await fobwatch.services().sql`update incidents set renotify_at = now()`;
+  await page.getByText("The press arrived, and every message was sent.").waitFor();
+  assert.deepEqual(browser.errors, []);
 });
 
 Deno.test("a tracker is removed, from The Things Stack too if asked, but not during an incident", async () => {

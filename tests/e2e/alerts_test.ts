@@ -115,7 +115,7 @@ Deno.test("a policy is built in steps, reads back as sentences, and is chosen fo
   await page.getByText(sentences).waitFor();
   await assertSound(page);
   await click(page, "Save");
-  await page.getByText("Silent after 2 days").waitFor();
+  await page.getByText("Silence limit: 2 days").waitFor();
   const { id, policyId, silentAfterMin } = await fobwatch.tracker();
   assert.deepEqual([policyId, silentAfterMin], [policy.id, 2880]);
 

@@ -3,26 +3,51 @@ import { networkWith } from "../support/api.ts";
 import { DESKTOP, openBrowser, PHONE } from "../support/browser.ts";
 import { eventually } from "../support/eventually.ts";
 import { CONTACT, startFobwatch } from "../support/fobwatch.ts";
-import { assertSound, HOSTILE, signIn } from "../support/pages.ts";
+import { assertSound, HOSTILE, signIn, startTileServer } from "../support/pages.ts";
 import { SQUARE, STATION, TOWER, uplink } from "../support/uplinks.ts";
 
-const PAGES = ["/", "/incidents", "/contacts", "/networks", "/gateways", "/tokens", "/nowhere"];
+const PAGES = [
+  "/",
+  "/incidents",
+  "/faults",
+  "/drills",
+  "/contacts",
+  "/policies",
+  "/policies/new",
+  "/watchdogs",
+  "/networks",
+  "/gateways",
+  "/tokens",
+  "/nowhere",
+];
 
 for (const [size, options] of [["a desktop", DESKTOP], ["a phone", PHONE]] as const) {
   for (const colorScheme of ["light", "dark"] as const) {
     Deno.test(`every page fits ${size} in ${colorScheme}, passes axe and shows names as text`, async () => {
       await using fobwatch = await startFobwatch({ web: true, config: { smtp: undefined } });
       const { api, url } = fobwatch;
-      await api.post("/contacts", { ...CONTACT, name: HOSTILE });
+      const contact = await api.post("/contacts", { ...CONTACT, name: HOSTILE });
       await api.post("/tokens", { name: HOSTILE });
       await api.patch(`/networks/${fobwatch.network.id}`, { name: HOSTILE });
       await fobwatch.deliver(uplink({ ...SQUARE, panic: true }), uplink({ deviceId: "odd", hex: "00" }), HOSTILE);
       const { id } = await api.patch(`/trackers/${(await fobwatch.tracker()).id}`, { name: HOSTILE });
+      const [incident] = await api.list("/incidents");
+      await api.post(`/incidents/${incident.id}/notes`, { text: HOSTILE });
+      await api.post("/policies", { name: HOSTILE, steps: [{ contactIds: [contact.id] }], isDefault: true });
 
       await using browser = await openBrowser({ ...options, colorScheme, reducedMotion: "reduce" });
       const { page } = browser;
       await signIn(page, url);
-      for (const path of [...PAGES, "/trackers/new", "/trackers/import", `/trackers/${id}`, `/trackers/${id}/setup`]) {
+      for (
+        const path of [
+          ...PAGES,
+          "/trackers/new",
+          "/trackers/import",
+          `/trackers/${id}`,
+          `/trackers/${id}/setup`,
+          `/incidents/${incident.id}`,
+        ]
+      ) {
         await page.goto(url + path);
         await page.getByRole("alert").getByText(`Panic: ${HOSTILE}`).waitFor();
         await assertSound(page);
@@ -61,7 +86,7 @@ Deno.test("a double click acknowledges one panic, and a message that is failing 
 
   await acknowledge.click();
   await page.locator(".banner.panic").waitFor({ state: "detached" });
-  await page.getByText("The last SMS to Front desk was not sent.").waitFor();
+  await page.getByText("The last SMS to Front desk did not get through.").waitFor();
 });
 
 Deno.test("a resolved panic that is still being sent stays in view, as does a fleet with no network", async () => {
@@ -143,12 +168,8 @@ Deno.test("a tracker can be found, opened, renamed and acknowledged by keyboard 
 });
 
 Deno.test("without tiles the map still shows land and sea, and tile requests carry only the origin", async () => {
-  const referrers = new Set<string | null>();
-  await using tileServer = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, ({ headers }) => {
-    referrers.add(headers.get("referer"));
-    return new Response(null, { status: 503 });
-  });
-  const tiles = { url: `http://127.0.0.1:${tileServer.addr.port}/{z}/{x}/{y}.png`, attribution: "Test tiles" };
+  await using tileServer = startTileServer();
+  const { tiles, referrers } = tileServer;
   await using fobwatch = await startFobwatch({ web: true, config: { tiles } });
   await using browser = await openBrowser();
   await signIn(browser.page, `${fobwatch.url}/trackers/1`);
@@ -185,7 +206,7 @@ Deno.test("forms show what is wrong beside the field, and a new token works", as
   await signIn(page, `${fobwatch.url}/contacts`);
   await page.getByRole("button", { name: "Add contact" }).click();
   await page.getByLabel("Name").fill("Desk");
-  await page.getByLabel("Mobile number").fill("040 123");
+  await page.getByLabel("Mobile number").fill("+358 40");
   await page.keyboard.press("Enter");
   await page.locator(".field", { hasText: "Mobile number" }).getByText("Enter the whole number").waitFor();
   assert.equal(await page.getByLabel("Name").inputValue(), "Desk");

@@ -24,11 +24,17 @@ Deno.test("the demo needs no account, has a week of history, alerts its inbox an
   assert.ok(Date.parse(van.position.time) - Date.parse(oldest.time) > 6.9 * 86_400_000);
   await eventually(async () => (await get(`/trackers/${van.id}`)).position.lon !== van.position.lon);
 
+  assert.equal(await page.locator(".banner").count(), 0);
+
   await page.getByRole("link", { name: "Van 1" }).click();
   await page.getByRole("button", { name: "Press panic" }).click();
   await page.getByRole("link", { name: "Inbox" }).click();
   await page.getByRole("heading", { name: "PANIC: Van 1 needs help" }).waitFor();
   await eventually(async () => await page.locator(".letter.sms", { hasText: "PANIC: Van 1" }).count() === 2);
+  const link = page.locator(".letter.email").getByRole("link", { name: /\/a\// });
+  const [contactsPage] = await Promise.all([page.waitForEvent("popup"), link.click()]);
+  await contactsPage.getByRole("button", { name: "I will help" }).click();
+  await page.locator(".letter.sms", { hasText: "Acknowledged by Front desk" }).waitFor();
   assert.deepEqual(browser.errors, []);
 
   assert.equal((await demo.kill("SIGINT")).code, 0);

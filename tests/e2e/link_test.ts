@@ -3,7 +3,7 @@ import { client } from "../support/api.ts";
 import { openBrowser, PHONE } from "../support/browser.ts";
 import { eventually } from "../support/eventually.ts";
 import { CONTACT, type Fobwatch, startFobwatch } from "../support/fobwatch.ts";
-import { assertSound, click, HOSTILE, linkIn, refusals } from "../support/pages.ts";
+import { assertSound, click, HOSTILE, linkIn, refusals, startTileServer } from "../support/pages.ts";
 import { minutesAgo, SQUARE, STATION, uplink } from "../support/uplinks.ts";
 
 async function press(fobwatch: Fobwatch, status: object = SQUARE) {
@@ -73,12 +73,8 @@ for (const colorScheme of ["light", "dark"] as const) {
 }
 
 Deno.test("the page warns of an old fix and of a lost connection, and tells the tile server only its origin", async () => {
-  const referrers = new Set<string | null>();
-  await using tileServer = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, ({ headers }) => {
-    referrers.add(headers.get("referer"));
-    return new Response(null, { status: 503 });
-  });
-  const tiles = { url: `http://127.0.0.1:${tileServer.addr.port}/{z}/{x}/{y}.png`, attribution: "Test tiles" };
+  await using tileServer = startTileServer();
+  const { tiles, referrers } = tileServer;
   await using fobwatch = await startFobwatch({ web: true, config: { tiles } });
   await fobwatch.deliver(uplink({ ...SQUARE, at: minutesAgo(30) }));
   await using browser = await openBrowser(PHONE);

@@ -102,14 +102,24 @@ Deno.test("a newcomer goes from the first start to a moving marker and an acknow
   assert.deepEqual([sms.to, email.to], ["+12025550142", "desk@example.org"]);
   for (const { body } of [sms, email]) assert.match(body, /fob-1[^]*61\.497000, 23\.764000[^]*3\.70 V/);
 
-  await page.goto(/Acknowledge: (\S+)/.exec(sms.body)![1]);
-  await page.getByText("Twilio: queued as SM").waitFor();
-  await page.getByText(/^250 /).waitFor();
+  await follow("2 of 2 messages sent");
+  const messages = page.getByRole("list", { name: "Messages" });
+  await messages.getByText("Twilio: queued as SM").waitFor();
+  await messages.getByText(/^250 /).waitFor();
   await click("Acknowledge");
   await page.locator(".banner.panic").waitFor({ state: "detached" });
   assert.doesNotMatch(await page.title(), /PANIC/);
   assert.ok(!(await sirenSounds()));
+  await eventually(() => twilio.received.length === 2 && mail.received.length === 2);
+
+  await publish({ lat: 61.497, lon: 23.764, panic: true, pressNumber: 2 });
+  await page.locator(".banner.panic").getByText("Pressed 2 times").waitFor();
+  await eventually(sirenSounds);
+  await click("Mute");
+  await eventually(async () => !(await sirenSounds()));
+  await publish({ lat: 61.497, lon: 23.764, panic: true, pressNumber: 3 });
+  await eventually(sirenSounds);
   await click("Resolve");
   await page.locator(".pill", { hasText: "Resolved" }).waitFor();
-  assert.deepEqual([errors, twilio.received.length, mail.received.length], [[], 1, 1]);
+  assert.deepEqual(errors, []);
 });

@@ -66,3 +66,14 @@ export async function reportOnSms({ twilio, url }: Fobwatch, { messages }, field
   const response = await twilio.post(`${url}/api/v1/twilio/status?message=${id}&attempt=1`, fields);
   assert.equal(response.status, 200, await response.text());
 }
+
+/** It has no tiles, and notes each request's Referer. */
+export function startTileServer() {
+  const referrers = new Set<string | null>();
+  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, ({ headers }) => {
+    referrers.add(headers.get("referer"));
+    return new Response(null, { status: 503 });
+  });
+  const tiles = { url: `http://127.0.0.1:${server.addr.port}/{z}/{x}/{y}.png`, attribution: "Test tiles" };
+  return { tiles, referrers, [Symbol.asyncDispose]: () => server.shutdown() };
+}

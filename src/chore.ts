@@ -9,7 +9,7 @@ export interface Chore extends AsyncDisposable {
 
 const LONGEST_TURN_MS = 60_000;
 
-/** Does `work` over and over, with a pause between turns. A spell of failures is logged once. */
+/** Does `work` over and over, with a pause between turns unless it gives true for "there is more". A spell of failures is logged once. */
 export function startChore(what: string, pauseMs: number, work: () => Promise<unknown>): Chore {
   const wakeup = new Wakeup();
   let stopping = false;
@@ -17,7 +17,7 @@ export function startChore(what: string, pauseMs: number, work: () => Promise<un
   const loop = (async () => {
     while (!stopping) {
       try {
-        await work();
+        if (await work() === true) wakeup.ring();
         succeededAt = Date.now();
       } catch (error) {
         if (succeededAt !== null && !stopping) log(`Cannot ${what}, and will keep trying`, error);

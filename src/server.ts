@@ -23,6 +23,7 @@ import type { Services } from "./http/services.ts";
 import { driveSettings } from "./provisioning/drive/settings.ts";
 import { ingest } from "./tracking/ingest.ts";
 import { openIntake } from "./tracking/intake.ts";
+import { stepRedecode } from "./tracking/redecode.ts";
 import { beat } from "./watchdogs/heartbeat.ts";
 
 export interface Server extends AsyncDisposable {
@@ -70,6 +71,7 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
   const bySms = Boolean(config.twilio && !config.smsGatewayUrl && takesReplies(config.twilio, publicUrl));
   const { vital } = parts.use(startAlerting({ sql, changes, vault, channels, publicUrl, takesReplies: bySms }));
   parts.use(watchGateways(sql, vault, changes));
+  parts.use(startChore("decode history again", 500, () => stepRedecode(sql)));
   const tally = parts.use(new GatewayTally(sql));
   parts.use(
     await intake.attach(sql, changes, async (batch) => {

@@ -27,7 +27,7 @@ const LONGEST_WAIT_S = { urgent: 55, routine: 600 };
 const MOST_COPIES = 2;
 const NEXT_COPY = "45 seconds";
 
-/** Claims due messages, with what there is to say now. Panics go first, and first attempts before retries. */
+/** Claims due messages, with what there is to say now. Panics go first, and first attempts get a head start. */
 export async function claimMessages(
   sql: Sql,
   channel: ChannelId,
@@ -36,6 +36,7 @@ export async function claimMessages(
 ): Promise<Claim[]> {
   const [ids, addresses] = [held.map(({ id }) => id), held.map(({ address }) => address)];
   const due = sql`state = 'pending' and channel = ${channel} and next_attempt_at <= now()`;
+  const turn = sql`not urgent, next_attempt_at - case when attempts = 0 then interval '5 seconds' else '0' end`;
   const rows = await sql<Row[]>`
     with m as (
       update messages set attempts = attempts + 1, sending = true, last_attempt_at = now(),
@@ -43,12 +44,12 @@ export async function claimMessages(
       where id = any(array(
         select id from messages where ${due} and id in (
           select id from (
-            select id, address, row_number() over (partition by address order by not urgent, attempts > 0, next_attempt_at) as place
+            select id, address, row_number() over (partition by address order by ${turn}) as place
             from messages where ${due} and id <> all(${ids}::uuid[])
           ) queue
           where place + cardinality(array_positions(${addresses}::text[], address)) <= ${perAddress}
         )
-        order by not urgent, attempts > 0, next_attempt_at limit ${total - held.length} for update skip locked
+        order by ${turn} limit ${total - held.length} for update skip locked
       ))
       returning *
     ), begun as (
@@ -56,8 +57,8 @@ export async function claimMessages(
     )
     select m.id, m.number, m.attempts, m.copies, m.contact_id, m.address, m.sealed_secret, m.urgent, m.kind, m.channel,
       m.time_zone, m.step, m.incident_id, i.kind as incident_kind, i.state, i.tracker_id, i.detail, i.opened_at,
-      i.cleared_at, i.fixed_at, i.lat, i.lon, i.acknowledged_by, i.resolved_by,
-      coalesce(t.name, i.subject_name, '') as name, t.battery_volts, t.battery_percent,
+      i.cleared_at, i.fixed_at, i.lat, i.lon, i.fix_suspect, i.acknowledged_by, i.resolved_by,
+      coalesce(t.name, i.subject_name, '') as name, t.battery_volts, t.battery_percent, t.battery_profile,
       coalesce(p.presses, 0) as presses, coalesce(p.pressed_at, i.opened_at) as pressed_at,
       coalesce(p.received_at, i.opened_at) as received_at
     from m join incidents i on i.id = m.incident_id left join trackers t on t.id = i.tracker_id

@@ -29,7 +29,7 @@ const SEND_DEADLINE_MS = 20_000;
 /** Sends under way at once. Where each address is a server of its own, one that hangs must not take every place. */
 const PLACES: Record<ChannelId, { total: number; perAddress: number }> = {
   sms: { total: 32, perAddress: 32 },
-  email: { total: 8, perAddress: 8 },
+  email: { total: 16, perAddress: 16 },
   voice: { total: 16, perAddress: 16 },
   ntfy: { total: 128, perAddress: 4 },
   webhook: { total: 128, perAddress: 4 },

@@ -37,6 +37,7 @@ export interface Incident {
   presses: number;
   frameCount: number;
   position: { lat: number; lon: number; time: Date } | null;
+  fixSuspect: boolean;
   nextStepAt: Date | null;
   acknowledgedAt: Date | null;
   acknowledgedBy: string | null;
@@ -85,7 +86,7 @@ export async function findIncident(sql: Sql, fleetId: string, id: string): Promi
 async function select(sql: Sql, fleetId: string, conditions: Fragment, limit: number): Promise<Page<Incident>> {
   const rows = await sql<Row[]>`
     select i.id, i.tracker_id, t.name as tracker_name, i.kind, i.state, i.subject_name, i.detail, i.opened_at,
-      i.pressed_at, i.last_frame_at, i.frame_count, i.fixed_at, i.lat, i.lon, i.next_step_at, i.acknowledged_at,
+      i.pressed_at, i.last_frame_at, i.frame_count, i.fixed_at, i.lat, i.lon, i.fix_suspect, i.next_step_at, i.acknowledged_at,
       i.acknowledged_by, i.resolved_at, i.resolved_by, i.cleared_at, i.number as cursor,
       p.presses, coalesce(p.latest, i.pressed_at) as last_pressed_at
     from incidents i left join trackers t on t.id = i.tracker_id

@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { timingSafeEqual } from "node:crypto";
 import type { Vault } from "../accounts/vault.ts";
 import type { Sql } from "../db/connection.ts";
-import { chargePercent } from "../tracking/battery.ts";
+import { type Battery, chargePercent } from "../tracking/battery.ts";
 import type { IncidentState } from "./incidents.ts";
 
 /** All that the holder of a link may see. */
@@ -26,7 +26,7 @@ export interface LinkView {
   batteryPercent: number | null;
 }
 
-type Row = Omit<LinkView, "position"> & { lat: number; lon: number; fixedAt: Date | null; batteryVolts: number | null };
+type Row = Omit<LinkView, "position"> & { lat: number; lon: number; fixedAt: Date | null } & Battery;
 
 /** 82 bits. Lower-case letters and digits survive every phone's link finder, and cost one place each in an SMS. */
 const SIGNATURE_LETTERS = 16;
@@ -45,14 +45,14 @@ export async function readLink(sql: Sql, vault: Vault, token: string): Promise<L
   const [row] = await sql<Row[]>`
     select m.id as message_id, m.contact_name, m.time_zone, m.confirmed_at is not null as confirmed,
       i.kind, i.state, i.acknowledged_by, t.name as tracker_name, t.lat, t.lon, t.fixed_at, t.battery_volts,
-      t.battery_percent, p.presses, coalesce(p.pressed_at, i.opened_at) as pressed_at
+      t.battery_percent, t.battery_profile, p.presses, coalesce(p.pressed_at, i.opened_at) as pressed_at
     from messages m join incidents i on i.id = m.incident_id left join trackers t on t.id = i.tracker_id
     cross join lateral (select count(*)::int as presses, max(pressed_at) as pressed_at from presses where incident_id = i.id) p
     where m.number = ${parseInt(token.slice(SIGNATURE_LETTERS), 36)} and m.contact_id is not null
       and i.kind in ('panic', 'drill') and m.expires_at + ${LIFE}::interval > now()`;
   const given = Buffer.from(token.slice(0, SIGNATURE_LETTERS));
   if (!row || !timingSafeEqual(given, Buffer.from(signatureOf(vault, row.messageId)))) return null;
-  const { lat, lon, fixedAt, batteryVolts: _, ...view } = row;
+  const { lat, lon, fixedAt, batteryVolts: _volts, batteryProfile: _profile, ...view } = row;
   const live = row.kind === "panic" && row.state !== "resolved";
   return {
     ...view,

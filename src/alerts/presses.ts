@@ -13,7 +13,7 @@ export interface PanicFrame {
   /** When the tracker sent the flag clear, after its previous frame with the flag set. */
   calmAt: Date | null;
   /** The frame's own fix, else the last known one. */
-  position: { lat: number; lon: number; fixedAt: Date } | null;
+  position: { lat: number; lon: number; fixedAt: Date; suspect?: boolean } | null;
 }
 
 /** The span of frames that repeat one press. */
@@ -52,15 +52,15 @@ export async function raiseIncidents(tx: Queryable, frames: PanicFrame[]): Promi
     .flatMap((fleetId) => [{ topic: "outbox", fleetId }, { topic: "incidents", fleetId }]);
 }
 
-/** Marks those of the incidents whose newest press has no fresh fix, so that the first one is sent on. */
+/** Marks those of the incidents whose newest press has no fresh and believable fix, so that the first one is sent on. */
 export async function awaitFix(tx: Queryable, incidentIds: string[]): Promise<void> {
   await tx`
-    update incidents i set awaiting_fix_since = p.since
+    update incidents i set awaiting_fix_since = case when i.fix_suspect then greatest(p.since, i.fixed_at) else p.since end
     from (
       select incident_id, max(pressed_at) - ${FRESH_FIX_MS} * interval '1 millisecond' as since from presses
       where incident_id = any(${incidentIds}::uuid[]) group by incident_id
     ) p
-    where i.id = p.incident_id and i.state <> 'resolved' and (i.fixed_at is null or i.fixed_at < p.since)`;
+    where i.id = p.incident_id and i.state <> 'resolved' and (i.fixed_at is null or i.fixed_at < p.since or i.fix_suspect)`;
 }
 
 /** Finds the frame's press among its tracker's, or adds a new one to them. */
@@ -144,13 +144,16 @@ async function saveIncidents(tx: Queryable, placed: Placed[]): Promise<void> {
       fixedAt: "timestamptz",
       lat: "float8",
       lon: "float8",
+      suspect: "boolean",
       repeatingMs: "float8",
       pressedAgain: "boolean",
     });
   if (rows.some(({ isNew }) => isNew)) {
     await tx`
-      insert into incidents (id, fleet_id, tracker_id, pressed_at, last_frame_at, frame_count, fixed_at, lat, lon, kind)
-      select id, fleet_id, tracker_id, first_at, last_at, frames, fixed_at, lat, lon, 'panic' from ${table(true)}`;
+      insert into incidents (id, fleet_id, tracker_id, pressed_at, last_frame_at, frame_count, fixed_at, lat, lon, fix_suspect, kind)
+      select id, fleet_id, tracker_id, first_at, last_at, frames, fixed_at, lat, lon, suspect is true, 'panic' from ${
+      table(true)
+    }`;
   }
   if (rows.every(({ isNew }) => isNew)) return;
   await tx`
@@ -161,6 +164,7 @@ async function saveIncidents(tx: Queryable, placed: Placed[]): Promise<void> {
       fixed_at = greatest(i.fixed_at, s.fixed_at),
       lat = case when s.fixed_at is null or s.fixed_at < i.fixed_at then i.lat else s.lat end,
       lon = case when s.fixed_at is null or s.fixed_at < i.fixed_at then i.lon else s.lon end,
+      fix_suspect = case when s.fixed_at is null or s.fixed_at < i.fixed_at then i.fix_suspect else s.suspect is true end,
       state = case when s.pressed_again then 'open' else i.state end,
       acknowledged_at = case when not s.pressed_again then i.acknowledged_at end,
       acknowledged_by = case when not s.pressed_again then i.acknowledged_by end,

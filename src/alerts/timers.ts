@@ -72,7 +72,7 @@ async function takeNextSteps(tx: Queryable): Promise<Touched[]> {
 
 async function tellFixes(tx: Queryable): Promise<Touched[]> {
   const due = await tx<Touched[]>`
-    update incidents i set awaiting_fix_since = null, fixed_at = t.fixed_at, lat = t.lat, lon = t.lon
+    update incidents i set awaiting_fix_since = null, fixed_at = t.fixed_at, lat = t.lat, lon = t.lon, fix_suspect = false
     from trackers t
     where t.id = i.tracker_id and i.id in (
       select w.id from incidents w join trackers t on t.id = w.tracker_id

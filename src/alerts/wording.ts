@@ -24,6 +24,8 @@ export interface Facts {
   pressedAt: Date;
   receivedAt: Date;
   position: { lat: number; lon: number; fixedAt: Date } | null;
+  /** The position is too far from the one before it to be believed. */
+  fixSuspect: boolean;
   batteryVolts: number | null;
   batteryPercent: number | null;
   acknowledgedBy: string | null;
@@ -146,7 +148,7 @@ function lateness({ pressedAt, receivedAt }: Facts): string | null {
   return receivedAt.getTime() - pressedAt.getTime() > LATE_MS ? since(pressedAt, receivedAt) : null;
 }
 
-function whereabouts({ position, pressedAt }: Facts, now: Date): SmsLine[] {
+function whereabouts({ position, fixSuspect, pressedAt }: Facts, now: Date): SmsLine[] {
   if (!position) return [{ text: "Position: unknown, no GPS fix yet", brief: "No GPS fix" }];
   const [lat, lon] = [position.lat.toFixed(6), position.lon.toFixed(6)];
   const beforePressMs = pressedAt.getTime() - position.fixedAt.getTime();
@@ -154,8 +156,10 @@ function whereabouts({ position, pressedAt }: Facts, now: Date): SmsLine[] {
   const fresh = beforePressMs <= FRESH_FIX_MS;
   return [
     {
-      text: `${fresh ? "Position" : "No fix now. Last known"}: ${lat}, ${lon} (fix ${age})`,
-      brief: `${lat},${lon}${fresh ? "" : " (old)"}`,
+      text: `${
+        fixSuspect ? "DOUBTFUL position" : fresh ? "Position" : "No fix now. Last known"
+      }: ${lat}, ${lon} (fix ${age})`,
+      brief: `${lat},${lon}${fixSuspect ? " (?)" : fresh ? "" : " (old)"}`,
     },
     { text: `Map: https://www.openstreetmap.org/?mlat=${lat}&mlon=${lon}&zoom=17`, rank: 3 },
   ];
@@ -178,7 +182,7 @@ function eventOf(facts: Facts, { link, acknowledges }: Reply, summary: string, n
   const { presses, pressedAt, receivedAt, batteryVolts, batteryPercent } = facts;
   const panic = incidentKind === "panic" && {
     ...{ presses, pressedAt, receivedAt, batteryVolts, batteryPercent },
-    position: position && { lat: position.lat, lon: position.lon, time: position.fixedAt },
+    position: position && { lat: position.lat, lon: position.lon, time: position.fixedAt, suspect: facts.fixSuspect },
   };
   const data = { incidentId, state, trackerId, name, summary, detail, acknowledgedBy, ...panic };
   return {

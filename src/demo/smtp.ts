@@ -28,7 +28,9 @@ export async function startMailServer(options: SMTPServerOptions = {}): Promise<
     disableReverseLookup: true,
     closeTimeout: 100,
     async onData(stream, { envelope }, done) {
-      const { subject = "", text = "", messageId } = await PostalMime.parse(await buffer(stream));
+      const bytes = await buffer(stream).catch(() => null);
+      if (!bytes) return done(new Error("The sender hung up"));
+      const { subject = "", text = "", messageId } = await PostalMime.parse(bytes);
       const to = envelope.rcptTo.map(({ address }) => address).join(", ");
       received.push({ to, subject, body: text.trim(), messageId, receivedAt: new Date() });
       done();

@@ -1,11 +1,7 @@
 import { announce } from "../db/changes.ts";
 import type { Fragment, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
-
-export interface Place {
-  lat: number;
-  lon: number;
-}
+import type { Place } from "../geo.ts";
 
 /** How one of the fleet's own gateways is set up. */
 export interface Installation {

@@ -19,6 +19,7 @@ import { firmwareRoutes } from "./routes/firmware.ts";
 import { gatewayRoutes, gatewaySetupRoutes } from "./routes/gateways.ts";
 import { importRoutes, UPLOAD_PATH } from "./routes/imports.ts";
 import { incidentRoutes } from "./routes/incidents.ts";
+import { inspectionRoutes } from "./routes/inspection.ts";
 import { linkRoutes } from "./routes/links.ts";
 import { liveRoutes } from "./routes/live.ts";
 import { monitoringRoutes } from "./routes/monitoring.ts";
@@ -85,6 +86,7 @@ function apiRoutes(services: Services, description: () => object): Router {
   api.use(requireCaller(services), limitBody(MAX_UPLOAD_MB * 1024 * 1024, `${MAX_UPLOAD_MB} MB`));
   const resources = [
     trackerRoutes,
+    inspectionRoutes,
     provisioningRoutes,
     firmwareRoutes,
     importRoutes,

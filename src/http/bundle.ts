@@ -11,7 +11,13 @@ export type Assets = Map<string, Uint8Array<ArrayBuffer>>;
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 const WEB = join(ROOT, "web");
 /** What the bundle depends on outside web/. */
-const ALSO_BUNDLED = ["deno.json", "src/codecs/catalogue.ts", "src/provisioning/catalogue.ts"];
+const ALSO_BUNDLED = [
+  "deno.json",
+  "src/codecs/catalogue.ts",
+  "src/provisioning/catalogue.ts",
+  "src/tracking/battery.ts",
+  "src/geo.ts",
+];
 
 /** Files that are served as they are. */
 const COPIES = {

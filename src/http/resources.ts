@@ -4,7 +4,9 @@ import { ENTRY_KINDS, FAULT_KINDS, INCIDENT_KINDS, MESSAGE_KINDS } from "../aler
 import { CHANNEL_IDS } from "../channels/channel.ts";
 import { CODEC_IDS } from "../codecs/decode.ts";
 import { STORAGE_STATES } from "../networks/storage-record.ts";
+import { FieldMap } from "../codecs/field-map.ts";
 import { idsOf, TRACKER_BOARDS } from "../provisioning/catalogue.ts";
+import { BATTERY_PROFILES } from "../tracking/battery.ts";
 import { Limits, Rule } from "../watchdogs/settings.ts";
 
 const Time = z.iso.datetime();
@@ -14,6 +16,8 @@ const Channel = z.enum(CHANNEL_IDS);
 
 export const Codec = z.enum(CODEC_IDS);
 export type Codec = z.infer<typeof Codec>;
+
+export const BatteryProfile = z.enum(idsOf(BATTERY_PROFILES));
 
 export const Problem = z.object({
   type: z.string(),
@@ -94,7 +98,15 @@ export const Tracker = z.object({
   deviceId: z.string(),
   devEui: z.string().nullable(),
   name: z.string(),
+  /** The one in use, and the user's choice if there is one. */
   codec: Codec,
+  ownCodec: Codec.nullable(),
+  /** The network's "brand/model". */
+  model: z.string().nullable(),
+  fields: FieldMap.nullable(),
+  /** Some of its history was read by another codec, or an older version. */
+  historyOutdated: z.boolean(),
+  batteryProfile: BatteryProfile.nullable(),
   /** For a tracker that was added with our firmware. */
   board: z.enum(idsOf(TRACKER_BOARDS)).nullable(),
   /** Its keys can be read until it is first heard with them. */
@@ -105,6 +117,8 @@ export const Tracker = z.object({
   lastSeenAt: Time.nullable(),
   lastOutcome: z.enum(["fix", "no-fix", "undecodable"]).nullable(),
   lastProblem: z.string().nullable(),
+  /** Why an uplink that was understood did not move the marker. */
+  lastNote: z.string().nullable(),
   position: Position.nullable(),
   batteryVolts: z.number().nullable(),
   batteryPercent: z.number().nullable(),
@@ -161,22 +175,16 @@ export type Gateway = z.infer<typeof Gateway>;
 export const NewGateway = Gateway.extend({ stationKey: z.string().nullable() });
 export type NewGateway = z.infer<typeof NewGateway>;
 
-export const TrackPoint = Position.extend({ altitudeM: z.number().nullable() }).openapi("TrackPoint");
+export const TrackPoint = Position.extend({
+  altitudeM: z.number().nullable(),
+  accuracyM: z.number().nullable(),
+  speedKmh: z.number().nullable(),
+  /** What the tracker said, where `time` has been corrected. */
+  deviceTime: Time.nullable(),
+  /** Too far from the fixes around it to be believed. */
+  suspect: z.boolean(),
+}).openapi("TrackPoint");
 export type TrackPoint = z.infer<typeof TrackPoint>;
-
-export const Uplink = z.object({
-  receivedAt: Time,
-  fCnt: z.int(),
-  fPort: z.int().nullable(),
-  hex: z.string().nullable(),
-  decoded: z.record(z.string(), z.unknown()).nullable(),
-  problem: z.string().nullable(),
-  simulated: z.boolean(),
-  frequencyHz: z.number().nullable(),
-  spreadingFactor: z.int().nullable(),
-  airtimeMs: z.number().nullable(),
-  receptions: z.array(z.object({ gatewayId: z.string(), rssi: z.number().nullable(), snr: z.number().nullable() })),
-}).openapi("Uplink");
 
 export const Reading = z.object({
   positions: z.array(z.object({ lat: z.number(), lon: z.number(), time: Time.optional() })),
@@ -187,6 +195,43 @@ export const Reading = z.object({
   panic: z.boolean(),
   pressNumber: z.int().optional(),
 }).openapi("Reading");
+
+export const Uplink = z.object({
+  receivedAt: Time,
+  event: z.enum(["join", "status"]).nullable(),
+  fCnt: z.int(),
+  fPort: z.int().nullable(),
+  hex: z.string().nullable(),
+  decoded: z.record(z.string(), z.unknown()).nullable(),
+  /** One of these two is null. */
+  reading: Reading.nullable(),
+  problem: z.string().nullable(),
+  confirmed: z.boolean(),
+  simulated: z.boolean(),
+  frequencyHz: z.number().nullable(),
+  spreadingFactor: z.int().nullable(),
+  airtimeMs: z.number().nullable(),
+  receptions: z.array(z.object({ gatewayId: z.string(), rssi: z.number().nullable(), snr: z.number().nullable() })),
+}).openapi("Uplink");
+export type Uplink = z.infer<typeof Uplink>;
+
+export const Health = z.object({
+  forecast: z.union([
+    z.object({ emptyAt: Time, percentPerDay: z.number(), since: Time }),
+    z.object({ withheld: z.string() }),
+  ]),
+  /** These three are for the last 24 hours, and the limits are The Things Network's fair use. */
+  airtime: z.object({ seconds: z.number(), limitSeconds: z.number() }),
+  /** Those queued here, acknowledgements and joins. The network's own MAC commands cannot be seen. */
+  downlinks: z.object({ atLeast: z.int(), limit: z.int() }),
+  loss: z.object({ received: z.int(), missed: z.int(), percent: z.number().nullable() }),
+}).openapi("Health");
+export type Health = z.infer<typeof Health>;
+
+/** It counts uplinks. The total is null until the work has begun. */
+export const Redecode = z.object({ state: z.enum(["running", "finished"]), done: z.int(), total: z.int().nullable() })
+  .openapi("Redecode");
+export type Redecode = z.infer<typeof Redecode>;
 
 export const Contact = z.object({
   id: z.string(),
@@ -273,6 +318,8 @@ export const Incident = z.object({
   presses: z.int(),
   frameCount: z.int(),
   position: Position.nullable(),
+  /** That position is too far from the one before it to be believed. */
+  fixSuspect: z.boolean(),
   /** When its policy will alert again, unless someone acknowledges. */
   nextStepAt: Time.nullable(),
   acknowledgedAt: Time.nullable(),

@@ -23,6 +23,12 @@ export interface Uplink extends Frame {
   /** The network passed the payload on without decrypting it. */
   encrypted: boolean;
   simulated: boolean;
+  /** The tracker asked for an acknowledgement, which costs a downlink. */
+  confirmed?: boolean;
+  /** In place of a data frame: the device joined, or told the network its battery. */
+  event?: "join" | "status";
+  /** Of a status. */
+  batteryPercent?: number;
   frequencyHz?: number;
   spreadingFactor?: number;
   airtimeMs?: number;

@@ -1,7 +1,8 @@
 import type { Vault } from "../accounts/vault.ts";
 import type { Sql } from "../db/connection.ts";
 import { Refusal } from "../errors.ts";
-import { type Place, saveOwnGateway } from "../gateways/gateways.ts";
+import { saveOwnGateway } from "../gateways/gateways.ts";
+import type { Place } from "../geo.ts";
 import { openNetwork } from "../networks/access.ts";
 import { createGateway, createGatewayKey, findOwnGateway, type RegisteredGateway } from "../networks/ttn/gateways.ts";
 import {

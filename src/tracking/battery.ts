@@ -1,20 +1,58 @@
-/** A one-cell LiPo at rest: volts at 0, 10, … 100 percent. */
-const LIPO_VOLTS = [3.3, 3.6, 3.68, 3.73, 3.77, 3.82, 3.87, 3.93, 4.0, 4.08, 4.18];
-/** Outside this span the battery is of another kind, about which the curve says nothing. */
-const LIPO_MIN_VOLTS = 2.0;
-const LIPO_MAX_VOLTS = 4.55;
+/** Turning volts into percent. The web app bundles this file, so it imports nothing. */
+
+interface Profile {
+  name: string;
+  /** At rest, in even steps from empty to full. */
+  volts: number[];
+  /** Outside this span the battery is of another kind, about which the curve says nothing. */
+  span: [number, number];
+  /** Its voltage says little until the end is near. */
+  flat?: boolean;
+}
+
+export const BATTERY_PROFILES = {
+  "lipo": {
+    name: "One-cell LiPo or Li-ion",
+    volts: [3.3, 3.6, 3.68, 3.73, 3.77, 3.82, 3.87, 3.93, 4.0, 4.08, 4.18],
+    span: [2, 4.55],
+  },
+  "lithium-primary": {
+    name: "3.6 V lithium primary",
+    volts: [3.0, 3.3, 3.42, 3.5, 3.55, 3.6],
+    span: [2, 3.9],
+    flat: true,
+  },
+  "lithium-3aa": {
+    name: "Three 1.5 V lithium AA cells",
+    volts: [3.9, 4.5, 4.8, 5.0, 5.15, 5.3],
+    span: [2.5, 5.8],
+    flat: true,
+  },
+  "lead-acid-12v": {
+    name: "12 V lead-acid",
+    volts: [11.85, 12.05, 12.25, 12.45, 12.65, 12.85],
+    span: [9, 16],
+  },
+} satisfies Record<string, Profile>;
+export type BatteryProfile = keyof typeof BATTERY_PROFILES;
 
 export interface Battery {
   batteryVolts: number | null;
   batteryPercent: number | null;
+  /** Without one, the voltage chooses between LiPo and lead-acid. */
+  batteryProfile?: BatteryProfile | null;
 }
 
 /** The tracker's own percentage if it sends one, else an estimate from its voltage. */
-export function chargePercent({ batteryVolts: volts, batteryPercent }: Battery): number | null {
+export function chargePercent({ batteryVolts: volts, batteryPercent, batteryProfile }: Battery): number | null {
   if (batteryPercent !== null) return batteryPercent;
-  if (volts === null || volts < LIPO_MIN_VOLTS || volts > LIPO_MAX_VOLTS) return null;
-  const above = LIPO_VOLTS.findIndex((step) => step > volts);
+  if (volts === null) return null;
+  const { volts: steps, span: [least, most] } =
+    BATTERY_PROFILES[batteryProfile ?? (volts < 9 ? "lipo" : "lead-acid-12v")];
+  if (volts < least || volts > most) return null;
+  const above = steps.findIndex((step) => step > volts);
   if (above <= 0) return above === 0 ? 0 : 100;
-  const [low, high] = LIPO_VOLTS.slice(above - 1);
-  return Math.round(10 * (above - 1 + (volts - low) / (high - low)));
+  const [low, high] = steps.slice(above - 1);
+  // Rounded down, so that a step of the gauge begins exactly at its voltage.
+  return Math.floor(100 / (steps.length - 1) * (above - 1 + (volts - low) / (high - low)) + 1e-6);
 }

@@ -3,9 +3,11 @@ import { announce } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import { type Outcome, type Problem, recordTraffic } from "../networks/traffic.ts";
 import { type Arrival, excerptOf } from "../networks/uplink.ts";
+import { judgePositions } from "./jumps.ts";
+import { lockTrackers } from "./lock.ts";
 import { dropKnownFixes, savePositions } from "./positions.ts";
 import { decodeReport, type Report } from "./report.ts";
-import { advanceTrackers, followPanicFlags, lockTrackers } from "./state.ts";
+import { advanceTrackers, followPanicFlags } from "./state.ts";
 import { ensurePartitions, saveUplinks } from "./uplinks.ts";
 
 /** Stores a batch, with the incidents it opens and their messages, in one transaction. Safe to repeat. */
@@ -18,7 +20,8 @@ export function ingest(sql: Sql, batch: Arrival[], now: Date): Promise<Outcome[]
     const fresh = await saveUplinks(tx, reports.sort(byReceiveTime));
     const presses = followPanicFlags(fresh);
     const news = await dropKnownFixes(tx, fresh);
-    const [, moved] = await Promise.all([savePositions(tx, news), advanceTrackers(tx, news, now)]);
+    const cleared = await judgePositions(tx, news);
+    const [, moved] = await Promise.all([savePositions(tx, news), advanceTrackers(tx, news, cleared, now)]);
     const raised = await raiseIncidents(tx, [...presses].map(toPanicFrame));
     const outcomes = outcomesOf(batch, fresh);
     const counted = await recordTraffic(tx, outcomes);

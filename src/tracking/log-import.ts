@@ -75,8 +75,10 @@ function readFix({ cells, overlong }: Row<keyof typeof HEADINGS>, now: Date): Lo
 async function saveUnknown(sql: Sql, trackerId: string, fixes: LoggedFix[]): Promise<number> {
   const tolerance = sql`${AGE_TOLERANCE_MS} * interval '1 millisecond'`;
   const { count } = await sql`
-    insert into positions (tracker_id, fixed_at, lat, lon)
-    select ${trackerId}, f.* from ${rowsOf(sql, "f", fixes, { fixedAt: "timestamptz", lat: "float8", lon: "float8" })}
+    insert into positions (tracker_id, fixed_at, lat, lon, imported)
+    select ${trackerId}, f.*, true from ${
+    rowsOf(sql, "f", fixes, { fixedAt: "timestamptz", lat: "float8", lon: "float8" })
+  }
     left join lateral (
       select true as known from positions p
       where p.tracker_id = ${trackerId} and p.lat = f.lat and p.lon = f.lon

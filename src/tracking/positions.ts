@@ -8,6 +8,10 @@ export interface TrackPoint {
   lon: number;
   time: Date;
   altitudeM: number | null;
+  accuracyM: number | null;
+  speedKmh: number | null;
+  deviceTime: Date | null;
+  suspect: boolean;
 }
 
 /** A frame dates an old fix only to the minute, so two frames can disagree about when it was taken. */
@@ -58,7 +62,9 @@ function earliestTime({ fixedAt, mayBeOlder }: Position): Date {
 }
 
 export async function savePositions(tx: Queryable, reports: Report[]): Promise<void> {
-  const rows = reports.flatMap(({ tracker, positions }) => positions.map((fix) => ({ ...fix, trackerId: tracker.id })));
+  const rows = reports.flatMap(({ tracker, positions }) =>
+    positions.map((fix) => ({ suspect: false, ...fix, trackerId: tracker.id }))
+  );
   const positions = rowsOf(tx, "p", rows, {
     trackerId: "bigint",
     fixedAt: "timestamptz",
@@ -66,9 +72,13 @@ export async function savePositions(tx: Queryable, reports: Report[]): Promise<v
     lon: "float8",
     altitudeM: "float8",
     hdop: "float8",
+    accuracyM: "float8",
+    speedKmh: "float8",
+    deviceTime: "timestamptz",
+    suspect: "boolean",
   });
   await tx`
-    insert into positions (tracker_id, fixed_at, lat, lon, altitude_m, hdop)
+    insert into positions (tracker_id, fixed_at, lat, lon, altitude_m, hdop, accuracy_m, speed_kmh, device_time, suspect)
     select * from ${positions} on conflict do nothing`;
 }
 
@@ -84,7 +94,7 @@ export async function listPositions(
 ): Promise<Page<TrackPoint>> {
   const [atMs, lat, lon] = cursor?.split("_").map(Number) ?? [];
   const rows = await sql<(TrackPoint & { cursor: string })[]>`
-    select p.lat, p.lon, p.fixed_at as time, p.altitude_m,
+    select p.lat, p.lon, p.fixed_at as time, p.altitude_m, p.accuracy_m, p.speed_kmh, p.device_time, p.suspect,
       concat_ws('_', (extract(epoch from p.fixed_at) * 1000)::bigint, p.lat, p.lon) as cursor
     from positions p join trackers t on t.id = p.tracker_id
     where t.fleet_id = ${fleetId} and t.id = ${trackerId}

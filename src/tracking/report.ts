@@ -1,10 +1,13 @@
 import { decode } from "../codecs/decode.ts";
-import type { Fix, Reading } from "../codecs/reading.ts";
+import { type Frame, NO_FIX, type Reading, type Unreadable } from "../codecs/reading.ts";
 import type { Uplink } from "../networks/uplink.ts";
+import { codecOf, type Decoding, toModel } from "./decoding.ts";
+import { type DatedFix, dateFixes } from "./fix-times.ts";
 import type { LockedTracker } from "./state.ts";
 
-export interface Position extends Fix {
-  fixedAt: Date;
+export interface Position extends DatedFix {
+  /** Too far from the fixes around it to be believed. */
+  suspect?: boolean;
 }
 
 /** An uplink with its tracker and its meaning. */
@@ -18,17 +21,23 @@ export interface Report {
   problem?: string;
 }
 
-const ENCRYPTED = {
-  problem: "The payload is still encrypted: turn off “Skip payload encryption and decryption” on the network server.",
-};
+export const ENCRYPTED =
+  "The payload is still encrypted: turn off “Skip payload encryption and decryption” on the network server.";
 
 export function decodeReport(tracker: LockedTracker, uplink: Uplink): Report {
-  const reading = uplink.encrypted && uplink.payload ? ENCRYPTED : decode(tracker.codec, uplink);
+  if (uplink.model) tracker.model = `${uplink.model.brandId}/${uplink.model.modelId}`;
+  const reading = readUplink(tracker, uplink);
   if ("problem" in reading) return { uplink, tracker, reading: { fixes: [] }, positions: [], problem: reading.problem };
-  const positions = reading.fixes.map((fix, index, { length }) => {
-    // Undated fixes of one frame are set a millisecond apart, which keeps their order.
-    const ageMs = (fix.ageMin ?? 0) * 60_000 + (length - 1 - index);
-    return { ...fix, fixedAt: new Date(uplink.receivedAt.getTime() - ageMs) };
-  });
-  return { uplink, tracker, reading, positions };
+  return { uplink, tracker, reading, positions: dateFixes(reading.fixes, uplink.receivedAt) };
+}
+
+export function readUplink(
+  decoding: Decoding,
+  uplink: Frame & Pick<Uplink, "encrypted" | "event" | "batteryPercent">,
+): Reading | Unreadable {
+  const { event, batteryPercent, encrypted, fPort, payload, decoded } = uplink;
+  if (event) return { fixes: [], noFix: event === "join" ? "It joined the network." : NO_FIX.status, batteryPercent };
+  if (encrypted && payload) return { problem: ENCRYPTED };
+  const frame = { fPort, payload, decoded, model: toModel(decoding.model) };
+  return decode(codecOf(decoding), frame, decoding.fields ?? undefined);
 }

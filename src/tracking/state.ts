@@ -1,9 +1,9 @@
-import type { CodecId } from "../codecs/decode.ts";
 import type { Change } from "../db/changes.ts";
-import type { Fragment, Queryable } from "../db/connection.ts";
+import type { Queryable } from "../db/connection.ts";
 import { rowsOf } from "../db/rows.ts";
-import type { Uplink } from "../networks/uplink.ts";
 import type { Battery } from "./battery.ts";
+import { codecOf, type Decoding, signatureOf } from "./decoding.ts";
+import type { Judged } from "./jumps.ts";
 import type { Report } from "./report.ts";
 
 export type UplinkOutcome = "fix" | "no-fix" | "undecodable";
@@ -14,103 +14,30 @@ export interface TrackerState extends Battery {
   lastSeenAt: Date | null;
   lastOutcome: UplinkOutcome | null;
   lastProblem: string | null;
+  lastNote: string | null;
   rssi: number | null;
   snr: number | null;
   gatewayCount: number | null;
   fixedAt: Date | null;
   lat: number | null;
   lon: number | null;
+  doubtedAt: Date | null;
   batteryAt: Date | null;
   panicAt: Date | null;
   calmAt: Date | null;
 }
 
 /** A tracker that no other transaction can change until this one ends. */
-export interface LockedTracker extends TrackerState {
+export interface LockedTracker extends TrackerState, Decoding {
   id: string;
   fleetId: string;
-  name: string;
-  codec: CodecId;
+  decodedWith: string | null;
   /** This batch has a frame of its own radio, and not only a simulated one. */
   onAir?: boolean;
 }
 
-export interface Heard {
-  networkId: string;
-  uplink: Uplink;
-}
-
 const CLOCK_SKEW_MS = 5 * 60_000;
-
-/**
- * The tracker of each uplink, in the same order; a device's first uplink creates it. Undefined where the network has
- * been deleted meanwhile.
- */
-export async function lockTrackers(tx: Queryable, batch: Heard[]): Promise<(LockedTracker | undefined)[]> {
-  const keys = batch.map(({ networkId, uplink }) => `${networkId} ${uplink.applicationId} ${uplink.deviceId}`);
-  const devices = new Map(keys.map((key, index) => [key, batch[index]]));
-  const found = await lockExisting(tx, devices);
-  const missing = new Map([...devices].filter(([key]) => !found.has(key)));
-  if (missing.size > 0) {
-    await createTrackers(tx, missing);
-    for (const [key, tracker] of await lockExisting(tx, missing)) found.set(key, tracker);
-  }
-  return keys.map((key) => found.get(key));
-}
-
-async function lockExisting(tx: Queryable, devices: Map<string, Heard>): Promise<Map<string, LockedTracker>> {
-  const keys = [...devices.keys()];
-  const rows = await tx<(LockedTracker & { index: number })[]>`
-    select d.index, t.id, t.fleet_id, t.name, coalesce(t.codec, n.default_codec) as codec, t.dev_eui,
-      t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
-      t.fixed_at, t.lat, t.lon, t.battery_at, t.battery_volts, t.battery_percent, t.panic_at, t.calm_at
-    from ${deviceRows(tx, devices)}
-    join trackers t using (network_id, device_id, application_id)
-    join networks n on n.id = t.network_id
-    order by t.id for no key update of t`;
-  return new Map(rows.map((row) => [keys[row.index], row]));
-}
-
-async function createTrackers(tx: Queryable, devices: Map<string, Heard>): Promise<void> {
-  // A tracker without a network is waiting for this device: it was imported, or its network was deleted and added again.
-  await tx`
-    update trackers t set network_id = m.network_id, application_id = m.application_id, device_id = m.device_id
-    from (
-      with d as (
-        select d.*, n.fleet_id from ${deviceRows(tx, devices)} join networks n on n.id = d.network_id
-      ), matches as (
-        select d.*, o.id, 1 as rank from d join trackers o using (fleet_id, device_id, application_id)
-        where o.network_id is null and (o.dev_eui = d.dev_eui) is not false
-        union all
-        select d.*, o.id, 2 from d join trackers o using (fleet_id, dev_eui)
-        where o.network_id is null
-        union all
-        select d.*, o.id, 3 from d join trackers o using (fleet_id, device_id)
-        where o.network_id is null and o.application_id = '' and d.dev_eui is null
-      )
-      select distinct on (index) * from matches order by index, rank, id
-    ) m
-    where t.id = m.id and t.network_id is null`;
-  await tx`
-    insert into trackers (fleet_id, network_id, application_id, device_id, name)
-    select n.fleet_id, n.id, d.application_id, d.device_id, d.device_id
-    from ${deviceRows(tx, devices)} join networks n on n.id = d.network_id
-    order by d.index
-    on conflict do nothing`;
-}
-
-function deviceRows(tx: Queryable, devices: Map<string, Heard>): Fragment {
-  const rows = [...devices.values()].map(({ networkId, uplink: { applicationId, deviceId, devEui } }, index) => (
-    { index, networkId, applicationId, deviceId, devEui }
-  ));
-  return rowsOf(tx, "d", rows, {
-    index: "int",
-    networkId: "uuid",
-    applicationId: "text",
-    deviceId: "text",
-    devEui: "text",
-  });
-}
+const SUSPECT = "Its latest fix is too far away to believe, until another agrees with it.";
 
 /**
  * Follows each tracker's panic flag through the reports, oldest first. Gives the reports that have it set, each with
@@ -134,63 +61,96 @@ export function followPanicFlags(reports: Report[]): Map<Report, Date | null> {
  * Moves the state of each report's tracker forward, in memory and in the database. One that we registered keeps the EUI
  * that proves which device is ours, and its keys are erased once it is on the air.
  */
-export async function advanceTrackers(tx: Queryable, reports: Report[], now: Date): Promise<Change[]> {
+export async function advanceTrackers(
+  tx: Queryable,
+  reports: Report[],
+  cleared: Map<LockedTracker, Judged>,
+  now: Date,
+): Promise<Change[]> {
   for (const report of reports) advance(report, now);
+  for (const [tracker, fix] of cleared) move(tracker, fix, now);
   const trackers = [...new Set(reports.map((report) => report.tracker))];
   const states = rowsOf(tx, "s", trackers, {
     id: "bigint",
     devEui: "text",
+    model: "text",
+    decodedWith: "text",
     lastSeenAt: "timestamptz",
     lastOutcome: "text",
     lastProblem: "text",
+    lastNote: "text",
     rssi: "float8",
     snr: "float8",
     gatewayCount: "int",
     fixedAt: "timestamptz",
     lat: "float8",
     lon: "float8",
+    doubtedAt: "timestamptz",
     batteryAt: "timestamptz",
     batteryVolts: "float8",
     batteryPercent: "float8",
+    batteryProfile: "text",
     panicAt: "timestamptz",
     calmAt: "timestamptz",
     onAir: "boolean",
   });
   await tx`
     update trackers t set
-      dev_eui = case when t.board is null then s.dev_eui else t.dev_eui end, last_seen_at = s.last_seen_at, last_outcome = s.last_outcome, last_problem = s.last_problem,
-      rssi = s.rssi, snr = s.snr, gateway_count = s.gateway_count, fixed_at = s.fixed_at, lat = s.lat, lon = s.lon,
-      battery_at = s.battery_at, battery_volts = s.battery_volts, battery_percent = s.battery_percent,
-      panic_at = s.panic_at, calm_at = s.calm_at, sealed_config = case when s.on_air then null else t.sealed_config end
+      dev_eui = case when t.board is null then s.dev_eui else t.dev_eui end,
+      sealed_config = case when s.on_air then null else t.sealed_config end,
+      model = s.model, decoded_with = s.decoded_with, last_seen_at = s.last_seen_at, last_outcome = s.last_outcome,
+      last_problem = s.last_problem, last_note = s.last_note, rssi = s.rssi, snr = s.snr, gateway_count = s.gateway_count,
+      fixed_at = s.fixed_at, lat = s.lat, lon = s.lon, doubted_at = s.doubted_at, battery_at = s.battery_at,
+      battery_volts = s.battery_volts, battery_percent = s.battery_percent, battery_profile = s.battery_profile,
+      panic_at = s.panic_at, calm_at = s.calm_at
     from ${states} where t.id = s.id`;
   return [...Map.groupBy(trackers, (tracker) => tracker.fleetId)]
     .map(([fleetId, moved]) => ({ topic: "trackers", fleetId, ids: moved.map((tracker) => tracker.id) }));
 }
 
-function advance({ tracker, uplink, reading, positions, problem }: Report, now: Date): void {
+export function describeOutcome(
+  { reading, positions, problem }: Report,
+): Pick<TrackerState, "lastOutcome" | "lastProblem" | "lastNote"> {
+  return {
+    lastOutcome: problem ? "undecodable" : reading.fixes.length > 0 ? "fix" : "no-fix",
+    lastProblem: problem ?? null,
+    lastNote: positions.at(-1)?.suspect ? SUSPECT : reading.noFix ?? null,
+  };
+}
+
+function advance(report: Report, now: Date): void {
+  const { tracker, uplink, reading, positions } = report;
   const { receivedAt } = uplink;
   tracker.onAir ||= !uplink.simulated;
-  if (supersedes(receivedAt, tracker.lastSeenAt, now)) {
+  if (!uplink.event) tracker.decodedWith ??= signatureOf(tracker);
+  // A status rides on a data frame, and knows less than that.
+  const isStatus = uplink.event === "status";
+  if (!isStatus && supersedes(receivedAt, tracker.lastSeenAt, now)) {
     const best = uplink.receptions.toSorted((a, b) => (b.rssi ?? -Infinity) - (a.rssi ?? -Infinity)).at(0);
+    Object.assign(tracker, describeOutcome(report));
     tracker.devEui = uplink.devEui ?? tracker.devEui;
     tracker.lastSeenAt = receivedAt;
-    tracker.lastOutcome = problem ? "undecodable" : reading.fixes.length > 0 ? "fix" : "no-fix";
-    tracker.lastProblem = problem ?? null;
     tracker.rssi = best?.rssi ?? null;
     tracker.snr = best?.snr ?? null;
     tracker.gatewayCount = new Set(uplink.receptions.map((reception) => reception.gatewayId)).size;
   }
-  const position = positions.at(-1);
-  if (position && supersedes(position.fixedAt, tracker.fixedAt, now)) {
-    tracker.fixedAt = position.fixedAt;
-    tracker.lat = position.lat;
-    tracker.lon = position.lon;
-  }
+  for (const position of positions) move(tracker, position, now);
   const hasBattery = reading.batteryVolts !== undefined || reading.batteryPercent !== undefined;
-  if (hasBattery && supersedes(receivedAt, tracker.batteryAt, now)) {
+  if (hasBattery && !(isStatus && tracker.batteryVolts !== null) && supersedes(receivedAt, tracker.batteryAt, now)) {
     tracker.batteryAt = receivedAt;
     tracker.batteryVolts = reading.batteryVolts ?? null;
     tracker.batteryPercent = reading.batteryPercent ?? null;
+    // Its cells would pass for a full LiPo when they are nearly empty.
+    if (!tracker.batteryProfile && codecOf(tracker) === "digital-matter-oyster") tracker.batteryProfile = "lithium-3aa";
+  }
+}
+
+function move(tracker: LockedTracker, { fixedAt, lat, lon, suspect }: Judged, now: Date): void {
+  if (suspect) {
+    if (supersedes(fixedAt, tracker.doubtedAt, now)) tracker.doubtedAt = fixedAt;
+  } else if (supersedes(fixedAt, tracker.fixedAt, now)) {
+    [tracker.fixedAt, tracker.lat, tracker.lon] = [fixedAt, lat, lon];
+    if (tracker.doubtedAt && tracker.doubtedAt <= fixedAt) tracker.doubtedAt = null;
   }
 }
 

@@ -1,10 +1,12 @@
 import type { CodecId } from "../codecs/decode.ts";
+import type { FieldMap } from "../codecs/field-map.ts";
 import { announce } from "../db/changes.ts";
 import type { Fragment, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
 import type { TrackerBoardId } from "../provisioning/catalogue.ts";
-import { type Battery, chargePercent } from "./battery.ts";
-import type { TrackerState, UplinkOutcome } from "./state.ts";
+import { type Battery, type BatteryProfile, chargePercent } from "./battery.ts";
+import { codecOf, type Decoding, decodingColumns, signatureOf } from "./decoding.ts";
+import type { LockedTracker, UplinkOutcome } from "./state.ts";
 
 export interface Tracker extends Battery {
   id: string;
@@ -12,7 +14,14 @@ export interface Tracker extends Battery {
   deviceId: string;
   devEui: string | null;
   name: string;
+  /** The one in use, and the user's choice if there is one. */
   codec: CodecId;
+  ownCodec: CodecId | null;
+  model: string | null;
+  fields: FieldMap | null;
+  /** Some of its history was read by another codec, or an older version. */
+  historyOutdated: boolean;
+  batteryProfile: BatteryProfile | null;
   board: TrackerBoardId | null;
   keysAvailable: boolean;
   policyId: string | null;
@@ -20,11 +29,15 @@ export interface Tracker extends Battery {
   lastSeenAt: Date | null;
   lastOutcome: UplinkOutcome | null;
   lastProblem: string | null;
+  lastNote: string | null;
   position: { lat: number; lon: number; time: Date } | null;
   signal: { rssi: number; snr: number | null; gateways: number } | null;
 }
 
-type Row = Omit<Tracker, "position" | "signal"> & Omit<TrackerState, "batteryAt" | "panicAt" | "calmAt">;
+type Row =
+  & Omit<Tracker, "position" | "signal">
+  & Decoding
+  & Pick<LockedTracker, "decodedWith" | "fixedAt" | "lat" | "lon" | "rssi" | "snr" | "gatewayCount">;
 
 export async function listTrackers(
   sql: Sql,
@@ -45,8 +58,10 @@ export async function findTracker(sql: Sql, fleetId: string, id: string): Promis
 
 export interface TrackerChange {
   name?: string;
-  /** For these three, null follows the network's or the fleet's default again. */
+  /** For the rest, null goes back to the default. */
   codec?: CodecId | null;
+  fields?: FieldMap | null;
+  batteryProfile?: BatteryProfile | null;
   policyId?: string | null;
   silentAfterMin?: number | null;
 }
@@ -57,8 +72,16 @@ export async function updateTracker(
   id: string,
   change: TrackerChange,
 ): Promise<Tracker | undefined> {
-  const { name, codec, policyId, silentAfterMin } = change;
-  const row = Object.entries({ name, codec, policy_id: policyId, silent_after_min: silentAfterMin })
+  const { name, codec, batteryProfile, policyId, silentAfterMin } = change;
+  const fields = change.fields && sql.json(change.fields);
+  const row = Object.entries({
+    name,
+    codec,
+    fields,
+    battery_profile: batteryProfile,
+    policy_id: policyId,
+    silent_after_min: silentAfterMin,
+  })
     .filter(([, value]) => value !== undefined);
   if (row.length > 0) {
     await sql`update trackers set ${sql(Object.fromEntries(row))} where fleet_id = ${fleetId} and id = ${id}`;
@@ -69,14 +92,18 @@ export async function updateTracker(
 
 async function select(sql: Sql, fleetId: string, condition: Fragment): Promise<Tracker[]> {
   const rows = await sql<Row[]>`
-    select t.id, t.network_id, t.device_id, t.dev_eui, t.name, coalesce(t.codec, n.default_codec, 'auto') as codec,
+    select t.id, t.network_id, t.device_id, t.dev_eui, t.name, ${
+    decodingColumns(sql)
+  }, t.decoded_with, t.battery_profile, t.last_note,
       t.board, t.sealed_config is not null as keys_available, t.policy_id, t.silent_after_min,
       t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
       t.fixed_at, t.lat, t.lon, t.battery_volts, t.battery_percent
     from trackers t left join networks n on n.id = t.network_id
     where t.fleet_id = ${fleetId} and ${condition}`;
-  return rows.map(({ fixedAt, lat, lon, rssi, snr, gatewayCount, ...tracker }) => ({
+  return rows.map(({ fixedAt, lat, lon, rssi, snr, gatewayCount, defaultCodec, decodedWith, ...tracker }) => ({
     ...tracker,
+    codec: codecOf({ ...tracker, defaultCodec }),
+    historyOutdated: decodedWith !== null && decodedWith !== signatureOf({ ...tracker, defaultCodec }),
     batteryPercent: chargePercent(tracker),
     position: fixedAt && { lat: lat!, lon: lon!, time: fixedAt },
     signal: rssi === null ? null : { rssi, snr, gateways: gatewayCount! },

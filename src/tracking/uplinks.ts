@@ -1,21 +1,8 @@
-import type { Queryable, Sql } from "../db/connection.ts";
+import type { Queryable } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
 import { rowsOf } from "../db/rows.ts";
-import type { Report } from "./report.ts";
-
-export interface StoredUplink {
-  receivedAt: Date;
-  fCnt: number;
-  fPort: number | null;
-  hex: string | null;
-  decoded: Record<string, unknown> | null;
-  problem: string | null;
-  simulated: boolean;
-  frequencyHz: number | null;
-  spreadingFactor: number | null;
-  airtimeMs: number | null;
-  receptions: { gatewayId: string; rssi: number | null; snr: number | null }[];
-}
+import type { Uplink } from "../networks/uplink.ts";
+import { ENCRYPTED, type Report } from "./report.ts";
 
 /** Makes sure that every uplink and position of the reports has a partition to go to. */
 export async function ensurePartitions(tx: Queryable, reports: Report[]): Promise<void> {
@@ -32,6 +19,7 @@ export async function ensurePartitions(tx: Queryable, reports: Report[]): Promis
 export async function saveUplinks(tx: Queryable, reports: Report[]): Promise<Report[]> {
   const rows = reports.map(({ tracker, uplink, reading, problem }) => ({
     ...uplink,
+    confirmed: uplink.confirmed ?? false,
     batteryVolts: reading.batteryVolts,
     batteryPercent: reading.batteryPercent,
     trackerId: tracker.id,
@@ -55,11 +43,13 @@ export async function saveUplinks(tx: Queryable, reports: Report[]): Promise<Rep
     problem: "text",
     batteryVolts: "float8",
     batteryPercent: "float8",
+    confirmed: "boolean",
+    event: "text",
   });
   const stored = await tx<{ trackerId: string; receivedAt: Date; fCnt: string; receivedNs: number }[]>`
     insert into uplinks (
       tracker_id, received_at, f_cnt, received_ns, frequency_hz, airtime_ms, spreading_factor, f_port, simulated,
-      payload, decoded, receptions, problem, battery_volts, battery_percent
+      payload, decoded, receptions, problem, battery_volts, battery_percent, confirmed, event
     )
     select * from ${uplinks}
     on conflict do nothing
@@ -75,25 +65,29 @@ function keyOf(trackerId: string, frame: { receivedAt: Date; fCnt: number | stri
 
 export const UPLINK_CURSOR = /^\d{1,13}_\d{1,10}_\d{1,6}$/;
 
-/** Newest first. */
-export async function listUplinks(
-  sql: Sql,
-  fleetId: string,
+/** A tracker's uplinks as they arrived, but for the device's own ids. */
+export async function readUplinks(
+  sql: Queryable,
   trackerId: string,
   { limit, cursor }: PageQuery,
-): Promise<Page<StoredUplink>> {
+  order: "oldest first" | "newest first",
+): Promise<Page<Uplink>> {
   const [atMs, fCnt, ns] = cursor?.split("_").map(Number) ?? [];
-  const rows = await sql<(StoredUplink & { cursor: string })[]>`
-    select u.received_at, u.f_cnt::float8, u.f_port, upper(encode(u.payload, 'hex')) as hex, u.decoded, u.problem,
-      u.simulated, u.frequency_hz::float8, u.spreading_factor, u.airtime_ms,
-      array(
-        select json_build_object('gatewayId', r -> 0, 'rssi', r -> 1, 'snr', r -> 2)
-        from json_array_elements(u.receptions) r
-      ) as receptions,
-      concat_ws('_', (extract(epoch from u.received_at) * 1000)::bigint, u.f_cnt, u.received_ns) as cursor
-    from uplinks u join trackers t on t.id = u.tracker_id
-    where t.fleet_id = ${fleetId} and t.id = ${trackerId}
-      ${cursor ? sql`and (u.received_at, u.f_cnt, u.received_ns) < (${new Date(atMs)}, ${fCnt}, ${ns})` : sql``}
-    order by u.received_at desc, u.f_cnt desc, u.received_ns desc limit ${limit + 1}`;
-  return toPage(rows, limit);
+  const [beyond, way] = order === "oldest first" ? [sql`>`, sql`asc`] : [sql`<`, sql`desc`];
+  const rows = await sql<{ receptions: [string, number | null, number | null][] }[]>`
+    select received_at, received_ns, f_cnt::float8, f_port, payload, decoded, simulated, confirmed, event,
+      frequency_hz::float8, spreading_factor, airtime_ms, receptions, coalesce(problem = ${ENCRYPTED}, false) as encrypted,
+      case when event is not null then battery_percent end as battery_percent,
+      concat_ws('_', (extract(epoch from received_at) * 1000)::bigint, f_cnt, received_ns) as cursor
+    from uplinks u
+    where tracker_id = ${trackerId}
+      ${cursor ? sql`and (u.received_at, u.f_cnt, u.received_ns) ${beyond} (${new Date(atMs)}, ${fCnt}, ${ns})` : sql``}
+    order by u.received_at ${way}, u.f_cnt ${way}, u.received_ns ${way} limit ${limit + 1}`;
+  const withoutNulls = (row: object): object =>
+    Object.fromEntries(Object.entries(row).filter(([, value]) => value !== null));
+  const uplinks = rows.map(({ receptions, ...row }) => ({
+    ...withoutNulls(row),
+    receptions: receptions.map(([gatewayId, rssi, snr]) => withoutNulls({ gatewayId, rssi, snr })),
+  }));
+  return toPage(uplinks as (Uplink & { cursor: string })[], limit);
 }

@@ -12,7 +12,7 @@ const DRAIN_POINTS = 30;
 
 export const lowBattery: Watchdog = async (tx) => {
   const rows = await tx<Row<Battery & { limit: number }>[]>`
-    select t.fleet_id, t.id::text as subject, t.id as tracker_id, t.name, t.battery_volts, t.battery_percent,
+    select t.fleet_id, t.id::text as subject, t.id as tracker_id, t.name, t.battery_volts, t.battery_percent, t.battery_profile,
       ${limitOf(tx, "lowBatteryPercent")} as limit
     from trackers t join fleets f on f.id = t.fleet_id where t.battery_at is not null`;
   return rows.flatMap((row) => {
@@ -59,7 +59,7 @@ export const silent: Watchdog = async (tx, { now, watchingSince }) => {
 /** A tracker that is stuck in alarm mode, or searches for a fix without end, uses up its airtime and its battery. */
 export const overuse: Watchdog = async (tx, { now }) => {
   const rows = await tx<Row<Battery & { airtimeS: number; limit: number; earlier: Battery | null }>[]>`
-    select t.fleet_id, t.id::text as subject, t.id as tracker_id, t.name, t.battery_volts, t.battery_percent,
+    select t.fleet_id, t.id::text as subject, t.id as tracker_id, t.name, t.battery_volts, t.battery_percent, t.battery_profile,
       ${limitOf(tx, "airtimeSPerDay")} as limit,
       (
         select coalesce(sum(airtime_ms), 0) / 1000 from uplinks
@@ -68,12 +68,12 @@ export const overuse: Watchdog = async (tx, { now }) => {
       (
         select json_build_object('batteryVolts', battery_volts, 'batteryPercent', battery_percent) from uplinks
         where tracker_id = t.id and received_at > ${now}::timestamptz - interval '2 hours'
-          and coalesce(battery_volts, battery_percent) is not null
+          and coalesce(battery_volts, battery_percent) is not null and event is null
         order by received_at limit 1
       ) as earlier
     from trackers t join fleets f on f.id = t.fleet_id where t.last_seen_at > ${now}::timestamptz - interval '24 hours'`;
   return rows.flatMap((row) => {
-    const [before, after] = [row.earlier && chargePercent(row.earlier), chargePercent(row)];
+    const [before, after] = [row.earlier && chargePercent({ ...row, ...row.earlier }), chargePercent(row)];
     const lost = before === null || after === null ? 0 : Math.round(before - after);
     if (row.airtimeS < row.limit * 0.8 && lost < DRAIN_POINTS / 2) return [];
     const signs = [

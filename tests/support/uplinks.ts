@@ -19,13 +19,19 @@ interface Options extends Status {
   fPort?: number;
   hex?: string;
   decoded?: object;
+  /** "brand/model". */
+  model?: string;
 }
 
 /** A message from The Things Stack: a `fobwatch` frame, unless `hex` gives other bytes. */
-export function uplink({ deviceId = "fob-1", devEui, at = new Date(), fPort, hex, decoded, ...status }: Options = {}) {
+export function uplink(
+  { deviceId = "fob-1", devEui, at = new Date(), fPort, hex, decoded, model, ...status }: Options = {},
+) {
   const payload = hex ? Uint8Array.fromHex(hex) : encodeFobwatch(status);
   const message = JSON.parse(uplinkMessage({ deviceId, receivedAt: at, fCnt: status.fCnt ?? ++fCnt, fPort, payload }));
   message.uplink_message.decoded_payload = decoded;
+  const [brand_id, model_id] = model?.split("/") ?? [];
+  if (model) message.uplink_message.version_ids = { brand_id, model_id };
   if (devEui !== undefined) message.end_device_ids.dev_eui = devEui ?? undefined;
   return JSON.stringify(message);
 }

@@ -1,13 +1,13 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { findPolicy } from "../../alerts/policies.ts";
 import { readsOurFirmware } from "../../codecs/decode.ts";
+import { FieldMap } from "../../codecs/field-map.ts";
 import { Refusal } from "../../errors.ts";
 import { listPositions, POSITION_CURSOR } from "../../tracking/positions.ts";
 import { findTracker, listTrackers, updateTracker } from "../../tracking/trackers.ts";
-import { listUplinks, UPLINK_CURSOR } from "../../tracking/uplinks.ts";
 import { body, json, Line, pageOf, pageQuery, type Router, router, SERIAL, SerialParam, UUID } from "../openapi.ts";
 import { found } from "../problem.ts";
-import { Codec, Tracker, TrackPoint, Uplink } from "../resources.ts";
+import { BatteryProfile, Codec, Tracker, TrackPoint } from "../resources.ts";
 import type { Services } from "../services.ts";
 
 const Bound = z.iso.datetime({ offset: true, error: "Use a time such as 2026-03-14T09:00:00Z" })
@@ -16,6 +16,8 @@ const Bound = z.iso.datetime({ offset: true, error: "Use a time such as 2026-03-
 const Change = z.object({
   name: Line.optional(),
   codec: Codec.nullish(),
+  fields: FieldMap.nullish(),
+  batteryProfile: BatteryProfile.nullish(),
   policyId: z.string().regex(UUID).nullish(),
   silentAfterMin: z.int().min(0).max(366 * 24 * 60).nullish().describe("0 is never"),
 });
@@ -60,7 +62,7 @@ export function trackerRoutes({ sql }: Services): Router {
       if (change.policyId && !(await findPolicy(sql, fleetId, change.policyId))) {
         throw new Refusal("invalid", "There is no such policy.", "policyId");
       }
-      if (board && change.codec !== undefined && !readsOurFirmware(change.codec)) {
+      if (board && (change.fields || (change.codec !== undefined && !readsOurFirmware(change.codec)))) {
         throw new Refusal(
           "invalid",
           "This tracker has our firmware, whose panic only the fobwatch codec reads.",
@@ -83,21 +85,6 @@ export function trackerRoutes({ sql }: Services): Router {
       const { fleetId } = c.var.caller;
       const { id } = found(await findTracker(sql, fleetId, c.req.valid("param").id), "tracker");
       return c.json(await listPositions(sql, fleetId, id, c.req.valid("query")));
-    },
-  );
-
-  routes.openapi(
-    createRoute({
-      method: "get",
-      path: "/trackers/{id}/uplinks",
-      summary: "List a tracker's raw uplinks",
-      request: { params: SerialParam, query: pageQuery(UPLINK_CURSOR) },
-      responses: { 200: json("One page, newest first", pageOf(Uplink)) },
-    }),
-    async (c) => {
-      const { fleetId } = c.var.caller;
-      const { id } = found(await findTracker(sql, fleetId, c.req.valid("param").id), "tracker");
-      return c.json(await listUplinks(sql, fleetId, id, c.req.valid("query")));
     },
   );
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { MAX_DECODED_DEPTH } from "../../codecs/field-map.ts";
 import { MAX_MESSAGE_BYTES, type Reception, type Rejection, type Uplink } from "../uplink.ts";
 
-const MAX_DECODED_DEPTH = 32;
 const MAX_RECEPTIONS = 100;
 const EXCERPT_BYTES = 300;
 /** Outside this span a time is a placeholder, such as the year 1 of a simulated uplink. */
@@ -16,6 +16,7 @@ const optional = <Schema extends z.ZodType>(schema: Schema): z.ZodCatch<z.ZodOpt
   schema.optional().catch(undefined);
 
 const Id = z.string().regex(/^[!-~]{1,100}$/, "expected an id of up to 100 characters");
+const ModelId = z.string().regex(/^[\w-]{1,36}$/);
 const Eui = z.string().regex(/^[0-9a-f]{16}$/i).toUpperCase();
 const Decibels = z.number().min(-1000).max(1000).transform((value) => Math.round(value * 100) / 100);
 const degrees = (most: number): z.ZodDefault<z.ZodNumber> => z.number().min(-most).max(most).default(0);
@@ -45,6 +46,8 @@ const Message = z.object({
       error: "expected base64",
     }).nullish(),
     decoded_payload: z.unknown().optional(),
+    confirmed: optional(z.boolean()),
+    version_ids: optional(z.object({ brand_id: ModelId, model_id: ModelId })),
     app_s_key: z.unknown().optional(),
     rx_metadata: optional(z.array(RxMetadata)),
     settings: optional(z.object({
@@ -100,6 +103,8 @@ function toUplink({ end_device_ids: ids, uplink_message: up, ...message }: Messa
     decoded: isObject(decoded) && isShallow(decoded, MAX_DECODED_DEPTH) ? decoded : undefined,
     encrypted: Boolean(up.app_s_key),
     simulated: message.simulated ?? false,
+    confirmed: up.confirmed ?? false,
+    model: up.version_ids && { brandId: up.version_ids.brand_id, modelId: up.version_ids.model_id },
     frequencyHz: up.settings?.frequency ? Number(up.settings.frequency) : undefined,
     spreadingFactor: lora?.spreading_factor,
     airtimeMs: up.consumed_airtime ? Math.round(parseFloat(up.consumed_airtime) * 1e6) / 1e3 : undefined,

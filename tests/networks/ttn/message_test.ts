@@ -26,6 +26,8 @@ Deno.test("a plain uplink keeps its identity, its time to the nanosecond and its
     frequencyHz: 868_300_000,
     spreadingFactor: 7,
     airtimeMs: 61.696,
+    confirmed: false,
+    model: undefined,
     receptions: [
       {
         gatewayId: "example-gw-hill",

@@ -1,0 +1,72 @@
+import { createRoute } from "@hono/zod-openapi";
+import { measureHealth } from "../../tracking/health.ts";
+import { inspectUplinks } from "../../tracking/inspection.ts";
+import { findRedecode, startRedecode } from "../../tracking/redecode.ts";
+import { findTracker } from "../../tracking/trackers.ts";
+import { UPLINK_CURSOR } from "../../tracking/uplinks.ts";
+import { json, pageOf, pageQuery, type Router, router, SerialParam } from "../openapi.ts";
+import { found } from "../problem.ts";
+import { Codec, Health, Redecode, Uplink } from "../resources.ts";
+import type { Services } from "../services.ts";
+
+export function inspectionRoutes({ sql }: Services): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/trackers/{id}/uplinks",
+      summary: "List a tracker's raw uplinks, as its codec or another reads them",
+      request: { params: SerialParam, query: pageQuery(UPLINK_CURSOR).extend({ codec: Codec.optional() }) },
+      responses: { 200: json("One page, newest first", pageOf(Uplink)) },
+    }),
+    async (c) => {
+      const tracker = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      return c.json(await inspectUplinks(sql, tracker, c.req.valid("query")));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/trackers/{id}/health",
+      summary: "Read a tracker's battery forecast, and its airtime, downlinks and packet loss in the last 24 hours",
+      request: { params: SerialParam },
+      responses: { 200: json("The figures", Health) },
+    }),
+    async (c) => {
+      const tracker = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      return c.json(await measureHealth(sql, tracker, new Date()));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/trackers/{id}/redecode",
+      summary: "Decode a tracker's history again with its present codec, without alerting",
+      request: { params: SerialParam },
+      responses: { 202: json("It has been started", Redecode) },
+    }),
+    async (c) => {
+      const { id } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      return c.json(await startRedecode(sql, id), 202);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/trackers/{id}/redecode",
+      summary: "Read how far that has come",
+      request: { params: SerialParam },
+      responses: { 200: json("The latest run, or null", Redecode.nullable()) },
+    }),
+    async (c) => {
+      const { id } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      return c.json(await findRedecode(sql, id) ?? null);
+    },
+  );
+
+  return routes;
+}

@@ -1,0 +1,82 @@
+import type { Fragment, Queryable } from "../db/connection.ts";
+import { rowsOf } from "../db/rows.ts";
+import type { Uplink } from "../networks/uplink.ts";
+import { decodingColumns } from "./decoding.ts";
+import type { LockedTracker } from "./state.ts";
+
+export interface Heard {
+  networkId: string;
+  uplink: Uplink;
+}
+
+/**
+ * The tracker of each uplink, in the same order; a device's first uplink creates it. Undefined where the network has
+ * been deleted meanwhile.
+ */
+export async function lockTrackers(tx: Queryable, batch: Heard[]): Promise<(LockedTracker | undefined)[]> {
+  const keys = batch.map(({ networkId, uplink }) => `${networkId} ${uplink.applicationId} ${uplink.deviceId}`);
+  const devices = new Map(keys.map((key, index) => [key, batch[index]]));
+  const found = await lockExisting(tx, devices);
+  const missing = new Map([...devices].filter(([key]) => !found.has(key)));
+  if (missing.size > 0) {
+    await createTrackers(tx, missing);
+    for (const [key, tracker] of await lockExisting(tx, missing)) found.set(key, tracker);
+  }
+  return keys.map((key) => found.get(key));
+}
+
+async function lockExisting(tx: Queryable, devices: Map<string, Heard>): Promise<Map<string, LockedTracker>> {
+  const keys = [...devices.keys()];
+  const rows = await tx<(LockedTracker & { index: number })[]>`
+    select d.index, t.id, t.fleet_id, t.dev_eui, ${
+    decodingColumns(tx)
+  }, t.decoded_with, t.last_note, t.doubted_at, t.battery_profile,
+      t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
+      t.fixed_at, t.lat, t.lon, t.battery_at, t.battery_volts, t.battery_percent, t.panic_at, t.calm_at
+    from ${deviceRows(tx, devices)}
+    join trackers t using (network_id, device_id, application_id)
+    join networks n on n.id = t.network_id
+    order by t.id for no key update of t`;
+  return new Map(rows.map((row) => [keys[row.index], row]));
+}
+
+async function createTrackers(tx: Queryable, devices: Map<string, Heard>): Promise<void> {
+  // A tracker without a network is waiting for this device: it was imported, or its network was deleted and added again.
+  await tx`
+    update trackers t set network_id = m.network_id, application_id = m.application_id, device_id = m.device_id
+    from (
+      with d as (
+        select d.*, n.fleet_id from ${deviceRows(tx, devices)} join networks n on n.id = d.network_id
+      ), matches as (
+        select d.*, o.id, 1 as rank from d join trackers o using (fleet_id, device_id, application_id)
+        where o.network_id is null and (o.dev_eui = d.dev_eui) is not false
+        union all
+        select d.*, o.id, 2 from d join trackers o using (fleet_id, dev_eui)
+        where o.network_id is null
+        union all
+        select d.*, o.id, 3 from d join trackers o using (fleet_id, device_id)
+        where o.network_id is null and o.application_id = '' and d.dev_eui is null
+      )
+      select distinct on (index) * from matches order by index, rank, id
+    ) m
+    where t.id = m.id and t.network_id is null`;
+  await tx`
+    insert into trackers (fleet_id, network_id, application_id, device_id, name)
+    select n.fleet_id, n.id, d.application_id, d.device_id, d.device_id
+    from ${deviceRows(tx, devices)} join networks n on n.id = d.network_id
+    order by d.index
+    on conflict do nothing`;
+}
+
+function deviceRows(tx: Queryable, devices: Map<string, Heard>): Fragment {
+  const rows = [...devices.values()].map(({ networkId, uplink: { applicationId, deviceId, devEui } }, index) => (
+    { index, networkId, applicationId, deviceId, devEui }
+  ));
+  return rowsOf(tx, "d", rows, {
+    index: "int",
+    networkId: "uuid",
+    applicationId: "text",
+    deviceId: "text",
+    devEui: "text",
+  });
+}

@@ -1,0 +1,127 @@
+/** Decoding a tracker's history again from its raw uplinks. It changes positions and readings, and alerts nobody. */
+import { announce } from "../db/changes.ts";
+import type { Queryable, Sql } from "../db/connection.ts";
+import { rowsOf } from "../db/rows.ts";
+import { decodingColumns, signatureOf } from "./decoding.ts";
+import { judgePositions } from "./jumps.ts";
+import { dropKnownFixes, savePositions } from "./positions.ts";
+import { decodeReport, type Report } from "./report.ts";
+import { describeOutcome, type LockedTracker } from "./state.ts";
+import { ensurePartitions, readUplinks } from "./uplinks.ts";
+
+export interface Progress {
+  state: "running" | "finished";
+  /** Uplinks. The total is null until the work has begun. */
+  done: number;
+  total: number | null;
+}
+
+interface Job {
+  trackerId: string;
+  decoding: string;
+  total: number | null;
+  cursor: string | null;
+}
+
+const STEP = 1000;
+
+/** One that is under way starts over. */
+export async function startRedecode(sql: Sql, trackerId: string): Promise<Progress> {
+  await sql`
+    insert into redecodes (tracker_id, decoding) values (${trackerId}, '')
+    on conflict (tracker_id) do update set decoding = '', total = null, done = 0, finished_at = null`;
+  return { state: "running", done: 0, total: null };
+}
+
+export async function findRedecode(sql: Sql, trackerId: string): Promise<Progress | undefined> {
+  const [progress] = await sql<Progress[]>`
+    select case when finished_at is null then 'running' else 'finished' end as state, done, total
+    from redecodes where tracker_id = ${trackerId}`;
+  return progress;
+}
+
+/**
+ * Takes one step of the job that has waited longest, and says whether there was one. The tracker's row is locked only
+ * for a moment at the end, so its uplinks are not held up.
+ */
+export function stepRedecode(sql: Sql): Promise<boolean> {
+  return sql.begin(async (tx) => {
+    const [job] = await tx<Job[]>`
+      select tracker_id, decoding, total, cursor from redecodes
+      where finished_at is null order by stepped_at limit 1 for update skip locked`;
+    if (!job) return false;
+    // Without a marker and in doubt, so that every fix is judged against history.
+    const [tracker] = await tx<LockedTracker[]>`
+      select t.id, t.fleet_id, ${decodingColumns(tx)}, null as fixed_at, now() as doubted_at
+      from trackers t left join networks n on n.id = t.network_id where t.id = ${job.trackerId}`;
+    if (job.decoding !== signatureOf(tracker)) await begin(tx, tracker);
+    else await advance(tx, tracker, job);
+    return true;
+  });
+}
+
+/** Also when the codec has been changed once more, half-way. */
+async function begin(tx: Queryable, tracker: LockedTracker): Promise<void> {
+  const { id } = tracker;
+  await tx`delete from positions where tracker_id = ${id} and not imported`;
+  await tx`
+    update redecodes set decoding = ${signatureOf(tracker)}, done = 0, cursor = null, stepped_at = now(),
+      total = (select count(*) from uplinks where tracker_id = ${id})
+    where tracker_id = ${id}`;
+}
+
+async function advance(tx: Queryable, tracker: LockedTracker, { cursor }: Job): Promise<void> {
+  const { items, next } = await readUplinks(tx, tracker.id, { limit: STEP, cursor }, "oldest first");
+  const reports = items.map((uplink) => decodeReport(tracker, uplink));
+  await ensurePartitions(tx, reports);
+  const news = await dropKnownFixes(tx, reports);
+  await judgePositions(tx, news);
+  await savePositions(tx, news);
+  await saveReadings(tx, tracker.id, reports);
+  await tx`
+    update redecodes set done = done + ${items.length}, total = greatest(total, done + ${items.length}), cursor = ${next},
+      stepped_at = now(), finished_at = case when ${next === null} then now() end
+    where tracker_id = ${tracker.id}`;
+  if (next === null) await finish(tx, tracker, reports.findLast(({ uplink }) => uplink.event !== "status"));
+}
+
+async function saveReadings(tx: Queryable, trackerId: string, reports: Report[]): Promise<void> {
+  const rows = rowsOf(tx, "r", reports.map(({ uplink, reading, problem }) => ({ ...uplink, ...reading, problem })), {
+    receivedAt: "timestamptz",
+    fCnt: "bigint",
+    receivedNs: "int",
+    problem: "text",
+    batteryVolts: "float8",
+    batteryPercent: "float8",
+  });
+  await tx`
+    update uplinks u set problem = r.problem, battery_volts = r.battery_volts, battery_percent = r.battery_percent
+    from ${rows}
+    where u.tracker_id = ${trackerId} and (u.received_at, u.f_cnt, u.received_ns) = (r.received_at, r.f_cnt, r.received_ns)
+      and (u.problem, u.battery_volts, u.battery_percent) is distinct from (r.problem, r.battery_volts::real, r.battery_percent::real)`;
+}
+
+/** The marker and the battery follow the new history, even backwards. */
+async function finish(tx: Queryable, tracker: LockedTracker, latest: Report | undefined): Promise<void> {
+  const { id, fleetId } = tracker;
+  await tx`select from trackers where id = ${id} for no key update`;
+  await tx`
+    update trackers set decoded_with = ${signatureOf(tracker)},
+      (fixed_at, lat, lon) = (
+        select fixed_at, lat, lon from positions where tracker_id = ${id} and not suspect and not imported
+        order by fixed_at desc limit 1
+      ),
+      doubted_at = (select case when suspect then fixed_at end from positions where tracker_id = ${id} order by fixed_at desc limit 1),
+      (battery_at, battery_volts, battery_percent) = (
+        select received_at, battery_volts, battery_percent from uplinks
+        where tracker_id = ${id} and coalesce(battery_volts, battery_percent) is not null order by received_at desc limit 1
+      )
+    where id = ${id}`;
+  if (latest) {
+    const { lastOutcome, lastProblem, lastNote } = describeOutcome(latest);
+    await tx`
+      update trackers set last_outcome = ${lastOutcome}, last_problem = ${lastProblem}, last_note = ${lastNote}
+      where id = ${id} and last_seen_at <= ${latest.uplink.receivedAt}`;
+  }
+  await announce(tx, { topic: "trackers", fleetId, ids: [id] });
+}

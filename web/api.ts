@@ -1,11 +1,12 @@
 /** The only module that talks to the server. */
-import type { Message, Policy, Problem, Watchdogs } from "../src/http/resources.ts";
+import type { Message, Policy, Problem, Uplink, Watchdogs } from "../src/http/resources.ts";
 
 export type {
   Codec,
   Contact,
   Downlink,
   Gateway,
+  Health,
   InboxItem,
   Incident,
   LogImport,
@@ -15,6 +16,7 @@ export type {
   NewGateway,
   Policy,
   Reach,
+  Redecode,
   ServerInfo,
   Session,
   TimelineEntry,
@@ -22,10 +24,13 @@ export type {
   Tracker,
   TrackerImport,
   TrackPoint,
+  Uplink,
   Watchdogs,
 } from "../src/http/resources.ts";
 
 export type Channel = Message["channel"];
+/** What a codec made of one uplink. A fix that is only tried out may have no time. */
+export type Reading = NonNullable<Uplink["reading"]>;
 export type FaultKind = keyof Watchdogs["rules"];
 /** Some contacts, or with null every contact, on some channels. */
 export type Audience = Omit<Policy["steps"][number], "waitS">;

@@ -30,6 +30,15 @@ export function dateTime(time: string): string {
   return DATE_TIME.format(new Date(time));
 }
 
+export function dayAndHour(time: string): string {
+  return new Date(time).toLocaleString(undefined, {
+    month: "short",
+    day: "numeric",
+    hour: "numeric",
+    minute: "2-digit",
+  });
+}
+
 export function coordinates({ lat, lon }: { lat: number; lon: number }): string {
   return `${lat.toFixed(5)}, ${lon.toFixed(5)}`;
 }

@@ -7,7 +7,9 @@ const SECTIONS: Tab[][] = [
 ];
 
 export function tabsAround(path: string): Tab[] | undefined {
-  return SECTIONS.find((tabs) => tabs.some(([href]) => href === path));
+  const tracker = /^\/trackers\/\d+/.exec(path)?.[0];
+  const sections: Tab[][] = tracker ? [[[`${tracker}/uplinks`, "Uplinks"], [`${tracker}/health`, "Health"]]] : SECTIONS;
+  return sections.find((tabs) => tabs.some(([href]) => href === path));
 }
 
 /** The navigation's link under which a path belongs. */

@@ -18,7 +18,7 @@ export function TrackerAlerts({ tracker }: { tracker: Tracker }): VNode {
   const policy = policies.find(({ id, isDefault }) => tracker.policyId ? id === tracker.policyId : isDefault);
   const silenceMin = watchdogs.rules.silent.enabled ? tracker.silentAfterMin ?? watchdogs.silentAfterMin : 0;
   return (
-    <div class="detail-alerts">
+    <div class="detail-row">
       <div class="row-text">
         <strong>Policy: {policy?.name ?? NO_POLICY}</strong>
         <small>{silenceMin ? `Silence limit: ${duration(silenceMin * 60)}` : "Silence is not watched"}</small>

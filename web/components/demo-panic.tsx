@@ -4,14 +4,15 @@ import { call } from "../api.ts";
 import { alarms, trackers } from "../live.ts";
 import { path } from "../router.ts";
 import { ActionButton } from "./buttons.tsx";
+import { panicSupport } from "./panic-support.tsx";
 
 /** Presses the button of the tracker on show, or else of the first one that is not in an incident. */
-export function DemoPanicButton(): VNode {
-  function press(): Promise<void> {
-    const ids = [...trackers.value?.keys() ?? []];
-    const id = /^\/trackers\/(\d+)/.exec(path.value)?.[1] ?? ids.find((id) => !alarms.value.has(id)) ?? ids[0];
-    return call("POST", `/demo/trackers/${id}/press`);
-  }
+export function DemoPanicButton(): VNode | null {
+  const shownId = /^\/trackers\/(\d+)/.exec(path.value)?.[1];
+  const ids = [...trackers.value?.values() ?? []].filter((one) => panicSupport(one) !== "never").map(({ id }) => id);
+  if (shownId && !ids.includes(shownId)) return null;
+  const press = (): Promise<void> =>
+    call("POST", `/demo/trackers/${shownId ?? ids.find((id) => !alarms.value.has(id)) ?? ids[0]}/press`);
   return (
     <ActionButton kind="small outline-danger" act={press}>
       <CircleDot />Press panic

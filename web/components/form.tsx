@@ -1,8 +1,11 @@
+import { TriangleAlert } from "lucide-preact";
 import { type ComponentChildren, createContext, type InputHTMLAttributes, type VNode } from "preact";
 import { useContext, useEffect, useId, useRef, useState } from "preact/hooks";
-import { ApiError } from "../api.ts";
+import { CODEC_INFO } from "../../src/codecs/catalogue.ts";
+import { ApiError, type Codec } from "../api.ts";
 import { CODEC_NAMES, sentence } from "../format.ts";
 import { useAction } from "../hooks.ts";
+import { panicCaveat } from "./panic-support.tsx";
 import { ErrorText, Waiting } from "./states.tsx";
 
 export type Values = Record<string, string>;
@@ -68,6 +71,8 @@ interface FieldProps {
   hint?: ComponentChildren;
   /** The value to start with. Later changes, such as live updates, leave what was typed alone. */
   initial?: string | null;
+  /** In place of `initial`, when the page holds the value. */
+  value?: string;
   onChange?(value: string): void;
 }
 
@@ -81,14 +86,15 @@ interface ControlProps {
 }
 
 function Field(
-  { name, label, hint, initial, onChange, control }: FieldProps & { control(props: ControlProps): VNode },
+  { name, label, hint, initial, value: held, onChange, control }: FieldProps & { control(props: ControlProps): VNode },
 ): VNode {
   const id = useId();
-  const [value, setValue] = useState(initial ?? "");
+  const [typed, setTyped] = useState(initial ?? "");
+  const value = held ?? typed;
   const error = useContext(FieldErrors)[name];
   function onInput(event: Event): void {
     const { value } = event.currentTarget as HTMLInputElement;
-    setValue(value);
+    setTyped(value);
     onChange?.(value);
   }
   return (
@@ -134,13 +140,39 @@ export function Select(
   return <Field {...field} control={control} />;
 }
 
-export function CodecSelect({ ourFirmware, ...field }: Omit<FieldProps, "hint"> & { ourFirmware?: boolean }): VNode {
-  if (ourFirmware) {
-    const { auto, fobwatch } = CODEC_NAMES;
-    return <Select {...field} options={{ auto, fobwatch }} hint="No other format reads this firmware’s panic." />;
+/** Says under the list what the chosen codec means for a press, unless there is another hint. */
+export function CodecSelect({ ourFirmware, hint, onChange, ...field }: FieldProps & { ourFirmware?: boolean }): VNode {
+  const [chosen, setChosen] = useState(field.initial ?? "auto");
+  const { auto, fobwatch } = CODEC_NAMES;
+  const advice = ourFirmware
+    ? "No other format reads this firmware’s panic."
+    : adviceOn((field.value ?? chosen) as Codec);
+  function choose(codec: string): void {
+    setChosen(codec);
+    onChange?.(codec);
   }
-  const hint = "Automatic reads Fobwatch trackers, the network’s decoded payload and Cayenne LPP.";
-  return <Select {...field} options={CODEC_NAMES} hint={hint} />;
+  return (
+    <Select
+      {...field}
+      options={ourFirmware ? { auto, fobwatch } : CODEC_NAMES}
+      hint={hint ?? advice}
+      onChange={choose}
+    />
+  );
+}
+
+function adviceOn(codec: Codec): ComponentChildren {
+  const { panic } = CODEC_INFO[codec];
+  if (panic === "yes") return "This format reports a press of the button.";
+  if (panic === "never") {
+    return (
+      <strong class="caution" role="status">
+        <TriangleAlert />With this format a tracker can never report a panic.
+      </strong>
+    );
+  }
+  const scope = "Automatic reads Fobwatch trackers, known models, the network’s decoded payload and Cayenne LPP. ";
+  return (codec === "auto" ? scope : "") + panicCaveat(codec);
 }
 
 /** Its value is "on" when it is ticked, and absent otherwise. */

@@ -45,16 +45,26 @@ function Bars({ kind, lit, of, label }: { kind: string; lit: number; of: number;
   );
 }
 
+/** It steps up at exactly 20, 40, 60 and 80 percent, where a lead-acid battery's steps are. */
 export function BatteryGauge({ percent }: { percent: number | null }): VNode {
   if (percent === null) return <Bars kind="battery" lit={0} of={5} label="Battery unknown" />;
-  const lit = Math.max(1, Math.ceil(percent / 20));
-  return <Bars kind="battery" lit={lit} of={5} label={`Battery ${Math.round(percent)}%, ${lit} of 5`} />;
+  const lit = Math.min(5, 1 + Math.floor(percent / 20));
+  return <Bars kind="battery" lit={lit} of={5} label={`Battery ${Math.floor(percent)}%, ${lit} of 5`} />;
+}
+
+export function Charge({ batteryPercent: percent, batteryVolts: volts }: Tracker): VNode {
+  return (
+    <>
+      <BatteryGauge percent={percent} /> {percent === null ? "Unknown" : `${Math.floor(percent)}%`}
+      {volts !== null && <small>{volts.toFixed(2)} V</small>}
+    </>
+  );
 }
 
 const SIGNAL_STEPS_DBM = [-Infinity, -115, -105, -90];
 const SIGNAL_WORDS = ["unknown", "weak", "fair", "good", "strong"];
 
-export function SignalBars({ signal }: Pick<Tracker, "signal">): VNode {
+export function SignalBars({ signal }: { signal: { rssi: number } | null }): VNode {
   const lit = signal ? SIGNAL_STEPS_DBM.filter((step) => signal.rssi >= step).length : 0;
   return <Bars kind="signal" lit={lit} of={4} label={`Signal ${SIGNAL_WORDS[lit]}`} />;
 }

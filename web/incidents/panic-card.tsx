@@ -63,12 +63,17 @@ export function PanicCard({ incident }: { incident: Incident }): VNode {
           <small>Received {dateTime(incident.openedAt)}</small>
         </Fact>
         <Fact label="Position">
-          {position ? coordinates(position) : "Unknown"}
+          {position ? coordinates(position) : "Unknown"} {incident.fixSuspect && <Pill tone="warning">Doubtful</Pill>}
           <small>{position ? `Fix from ${dateTime(position.time)}` : "The tracker had no fix"}</small>
         </Fact>
         <Response label="Acknowledged" by={incident.acknowledgedBy} at={incident.acknowledgedAt} />
         <Response label="Resolved" by={incident.resolvedBy} at={incident.resolvedAt} />
       </dl>
+      {incident.fixSuspect && (
+        <Note tone="warning">
+          This position is too far from the one before it to be believed. Locate shows the last one that is.
+        </Note>
+      )}
       {state === "open" && nextStepAt && <NextStep at={nextStepAt} />}
       <FlagStillOn incident={incident} />
       {messages.length === 0

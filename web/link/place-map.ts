@@ -1,14 +1,16 @@
 import L from "leaflet";
 import type { Session } from "../api.ts";
 import { baseMap, tileLayer } from "../map/base-map.ts";
+import { nearestLongitude } from "../map/longitudes.ts";
 
 const STREET_ZOOM = 16;
 
 /** A map of one place, made when there first is one. The returned function moves its marker. */
 export function createPlaceMap(frame: HTMLElement, tiles: Session["tiles"]): (place: L.LatLngTuple) => void {
   let shown: { map: L.Map; marker: L.Marker } | undefined;
-  return (place) => {
-    shown ??= draw(frame, tiles, place);
+  return ([lat, lon]) => {
+    shown ??= draw(frame, tiles, [lat, lon]);
+    const place = L.latLng(lat, nearestLongitude(lon, shown.map.getCenter().lng));
     if (shown.marker.getLatLng().equals(place)) return;
     shown.marker.setLatLng(place);
     shown.map.panInside(place, { padding: [60, 60] });

@@ -2,6 +2,7 @@
 import L from "leaflet";
 import { feature } from "topojson-client";
 import type { Session } from "../api.ts";
+import { nearestLongitude } from "./longitudes.ts";
 
 /** In Web Mercator, with the world from 0 to 1 on both axes. */
 interface Land {
@@ -63,11 +64,6 @@ function project(ring: number[][]): L.Point[] {
     previous = nearestLongitude(lon, previous);
     return L.CRS.EPSG3857.latLngToPoint(L.latLng(lat, previous), 0).divideBy(TILE_PX);
   });
-}
-
-/** The same meridian as `lon`, on whichever copy of the world is closest to `near`. */
-export function nearestLongitude(lon: number, near: number): number {
-  return lon + 360 * Math.round((near - lon) / 360);
 }
 
 function drawLands(context: CanvasRenderingContext2D, { x, y, z }: L.Coords, lands: Land[]): void {

@@ -1,21 +1,23 @@
 /** Owns the Leaflet map. */
 import L from "leaflet";
+import type { Place } from "../../src/geo.ts";
 import type { Gateway, Incident, Session, Tracker, TrackPoint } from "../api.ts";
-import { baseMap, nearestLongitude, tileLayer } from "./base-map.ts";
+import { baseMap, tileLayer } from "./base-map.ts";
 import { GatewayLayer, type PlacedGateway } from "./gateway-layer.ts";
+import { gathered, nearestLongitude, unbroken } from "./longitudes.ts";
 import { Markers, type Placed } from "./markers.ts";
+import { TrackLayer } from "./track-layer.ts";
 
 export interface FleetMap {
   show(trackers: Tracker[], alarms: Map<string, Incident>, selectedId?: string): void;
   showGateways(gateways: Gateway[]): void;
   drawTrack(points: TrackPoint[]): void;
+  markDoubtful(points: TrackPoint[]): void;
   fitAll(): void;
   /** After the colours have changed. */
   repaint(): void;
   remove(): void;
 }
-
-type Place = Pick<TrackPoint, "lat" | "lon">;
 
 const STREET_ZOOM = 15;
 const TOWN_ZOOM = 12;
@@ -35,9 +37,7 @@ export function createFleetMap(
   L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
   const base = baseMap().addTo(map);
   if (tiles) tileLayer(tiles).addTo(map);
-  const lines = ["track-casing", "track"].map((className) =>
-    L.polyline([], { className, interactive: false }).addTo(map)
-  );
+  const trackLayer = new TrackLayer(map);
   const markers = new Markers(map, onSelect);
   const gatewayLayer = new GatewayLayer(map);
 
@@ -46,12 +46,13 @@ export function createFleetMap(
   let alarms = new Map<string, Incident>();
   let selected: Placed | undefined;
   let track: TrackPoint[] = [];
+  let marked = false;
   let framed = false;
 
-  const onMap = ({ lat, lon }: Place, nearLon = map.getCenter().lng): L.LatLng =>
-    L.latLng(lat, nearestLongitude(lon, nearLon));
-  const fitTrackers = (): void => frame(placed.map((tracker) => tracker.position));
-  const fitGateways = (): void => frame(gateways.map((gateway) => gateway.position), TOWN_ZOOM);
+  const onMap = ({ lat, lon }: Place): L.LatLng => L.latLng(lat, nearestLongitude(lon, map.getCenter().lng));
+  const fitTrackers = (): void => frame(gathered(placed.map((tracker) => tracker.position)));
+  const fitGateways = (): void => frame(gathered(gateways.map((gateway) => gateway.position)), TOWN_ZOOM);
+  const fitTrack = (maxZoom?: number): void => frame(unbroken(track, track[0]?.lon), maxZoom);
 
   /** Keeps things clear of the panel, which covers the map's left side on a wide screen. */
   function padding(): { paddingTopLeft: L.PointTuple; paddingBottomRight: L.PointTuple } {
@@ -61,17 +62,14 @@ export function createFleetMap(
 
   function frame(places: Place[], maxZoom = STREET_ZOOM): void {
     if (places.length === 0) return;
-    const bounds = L.latLngBounds(places.map((place) => onMap(place, places[0].lon)));
+    const bounds = L.latLngBounds(places.map(({ lat, lon }) => L.latLng(lat, lon)));
     map.fitBounds(bounds, { ...padding(), maxZoom, animate: false });
     framed = true;
   }
 
   function draw(): void {
     markers.draw(placed, alarms, selected?.id);
-    // From the newest point back, so that the line ends at the marker and takes the short way across longitude 180.
-    let lon = map.getCenter().lng;
-    const path = track.toReversed().map((point) => L.latLng(point.lat, lon = nearestLongitude(point.lon, lon)));
-    for (const line of lines) line.setLatLngs(path);
+    trackLayer.draw(track, selected?.position);
   }
 
   map.on("moveend", draw);
@@ -94,7 +92,7 @@ export function createFleetMap(
       else if (!framed) fitTrackers();
       else if (!selected && newPanics.length > 0) map.panInside(onMap(newPanics[0].position), padding());
       // Follow the selected tracker, unless the viewer has looked away from it.
-      else if (selected && before && selected.position.time !== before.position.time) {
+      else if (selected && before && !onMap(selected.position).equals(onMap(before.position))) {
         if (map.getBounds().contains(onMap(before.position))) map.panInside(onMap(selected.position), padding());
       }
       draw();
@@ -110,9 +108,19 @@ export function createFleetMap(
       gatewayLayer.draw(gateways);
     },
     drawTrack(points) {
-      // A track is shown whole when it first arrives, except in an incident, when only the latest place matters.
-      if (track.length === 0 && points.length > 1 && selected && !alarms.has(selected.id)) frame(points, map.getZoom());
+      const isNew = track.length === 0;
       track = points;
+      // A track is shown whole when it first arrives, except in an incident, when only the latest place matters.
+      if (isNew && points.length > 1 && selected && !alarms.has(selected.id)) fitTrack(map.getZoom());
+      draw();
+    },
+    markDoubtful(points) {
+      const wasMarked = marked;
+      marked = points.length > 0;
+      trackLayer.mark(points);
+      // They lie far from the track, so asking for them would otherwise seem to do nothing.
+      if (marked && !wasMarked) frame(gathered([...track, ...points]));
+      if (wasMarked && !marked) fitTrack();
       draw();
     },
     fitAll: () => placed.length > 0 ? fitTrackers() : fitGateways(),

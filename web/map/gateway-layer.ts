@@ -3,7 +3,7 @@ import L from "leaflet";
 import type { Gateway } from "../api.ts";
 import { count } from "../format.ts";
 import { gatewayStatus } from "../gateways/gateways.ts";
-import { nearestLongitude } from "./base-map.ts";
+import { nearestLongitude } from "./longitudes.ts";
 
 export type PlacedGateway = Gateway & { position: NonNullable<Gateway["position"]> };
 

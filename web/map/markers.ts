@@ -2,7 +2,7 @@ import L from "leaflet";
 import Supercluster from "supercluster";
 import type { Incident, Tracker } from "../api.ts";
 import { nowMs } from "../clock.ts";
-import { nearestLongitude } from "./base-map.ts";
+import { nearestLongitude } from "./longitudes.ts";
 
 export type Placed = Tracker & { position: NonNullable<Tracker["position"]> };
 
@@ -61,8 +61,9 @@ export class Markers {
 
   /** The important trackers, and the others whose name would cover no marker and no other name. */
   #withRoomForLabel(trackers: Placed[], important: (tracker: Placed) => boolean): Set<Placed> {
+    const centre = this.#map.getCenter().lng;
     const boxes = trackers.map((tracker) => {
-      const { x, y } = this.#map.project([tracker.position.lat, tracker.position.lon]);
+      const { x, y } = this.#map.project([tracker.position.lat, nearestLongitude(tracker.position.lon, centre)]);
       const { perLetter, padding, most, height, offset } = LABEL_PX;
       const width = Math.min(most, padding + perLetter * tracker.name.length);
       const label = L.bounds([x + offset, y - height / 2], [x + offset + width, y + height / 2]);

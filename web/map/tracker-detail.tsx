@@ -1,22 +1,26 @@
-import L from "leaflet";
-import { ArrowLeft, CircleAlert, Info, Pencil } from "lucide-preact";
+import { ArrowLeft, Binary, Pencil } from "lucide-preact";
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
+import { CODEC_INFO } from "../../src/codecs/catalogue.ts";
 import { TrackerAlerts } from "../alerts/tracker-alerts.tsx";
 import { call, type Incident, type Tracker } from "../api.ts";
 import { IconButton } from "../components/buttons.tsx";
 import { FormDialog } from "../components/dialog.tsx";
 import { CodecSelect, Input, type Values } from "../components/form.tsx";
-import { Age, BatteryGauge, Fact, Note, SignalBars } from "../components/readouts.tsx";
-import { coordinates, count, distance, identifiers } from "../format.ts";
+import { NeverPanics, panicCaveat, panicSupport } from "../components/panic-support.tsx";
+import { Age, Charge, Fact, Note, SignalBars } from "../components/readouts.tsx";
+import { coordinates, count, identifiers } from "../format.ts";
 import { deliverySummary } from "../incidents/messages.tsx";
 import { PanicActions, PanicPill, Pressed } from "../incidents/panic-card.tsx";
+import { RedecodeOffer } from "../inspector/redecode.tsx";
+import { Undecodable } from "../inspector/undecodable.tsx";
 import { alarms } from "../live.ts";
 import type { Track } from "./track.ts";
+import { DoubtfulSwitch, TrackSummary } from "./track-summary.tsx";
 import { TrackerActions } from "./tracker-actions.tsx";
 
 export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Track }): VNode {
-  const { position, signal, batteryPercent: percent, batteryVolts: volts } = tracker;
+  const { position, signal } = tracker;
   const [editing, setEditing] = useState(false);
   const alarm = alarms.value.get(tracker.id);
   // The link that was followed to get here is gone, and the keyboard's place with it.
@@ -38,7 +42,9 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
       <div class="panel-scroll" tabIndex={0} role="group" aria-label="Details">
         {alarm && <Alarm incident={alarm} located={position !== null} />}
         <Silence tracker={tracker} />
+        {panicSupport(tracker) === "never" && <NeverPanics codec={tracker.codec} />}
         <LatestUplink tracker={tracker} />
+        <RedecodeOffer tracker={tracker} onFinished={track.reload} />
         <dl class="facts">
           <Fact label="Last fix">
             {position ? <Age time={position.time} /> : "None yet"}
@@ -55,8 +61,7 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
             {signal && <small>by {count(signal.gateways, "gateway")}</small>}
           </Fact>
           <Fact label="Battery">
-            <BatteryGauge percent={percent} /> {percent === null ? "Unknown" : `${Math.round(percent)}%`}
-            {volts !== null && <small>{volts.toFixed(2)} V</small>}
+            <Charge {...tracker} />
           </Fact>
           <Fact label="Signal">
             <SignalBars signal={signal} /> {signal ? `${signal.rssi} dBm` : "Unknown"}
@@ -65,7 +70,12 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
           <Fact label="Today’s track">
             <TrackSummary {...track} />
           </Fact>
+          <Fact label="Health">
+            <a href={`/trackers/${tracker.id}/health`}>Battery and radio</a>
+          </Fact>
         </dl>
+        <DoubtfulSwitch {...track} />
+        <Format tracker={tracker} />
         <TrackerAlerts tracker={tracker} />
         <TrackerActions tracker={tracker} onImported={track.reload} />
       </div>
@@ -85,6 +95,9 @@ function Alarm({ incident, located }: { incident: Incident; located: boolean }):
         <PanicPill state={incident.state} /> <Pressed incident={incident} />
       </p>
       {!located && <strong>Position unknown: it is not on the map.</strong>}
+      {incident.fixSuspect && (
+        <strong>The press came with a doubtful position. The marker shows the last one that is believed.</strong>
+      )}
       <a href={`/incidents/${incident.id}`}>{deliverySummary(incident)}</a>
       <div class="card-actions">
         <PanicActions incident={incident} />
@@ -103,32 +116,29 @@ function Silence({ tracker: { id, lastSeenAt, keysAvailable, networkId } }: { tr
   return null;
 }
 
-function LatestUplink({ tracker: { lastOutcome, lastProblem, position } }: { tracker: Tracker }): VNode | null {
-  if (lastOutcome === "undecodable") {
-    return (
-      <p class="note warning">
-        <CircleAlert />The last uplink could not be decoded, so a press could be missed. {lastProblem}
-      </p>
-    );
-  }
-  if (lastOutcome !== "no-fix") return null;
+function LatestUplink({ tracker }: { tracker: Tracker }): VNode | null {
+  const { lastOutcome, lastNote, position } = tracker;
+  if (lastOutcome === "undecodable") return <Undecodable {...tracker} />;
+  if (lastOutcome !== "no-fix" && !lastNote) return null;
   return (
-    <p class="note">
-      <Info />Heard, no fix. {position ? "The marker shows the last known position." : "It may be indoors."}
-    </p>
+    <Note>
+      <strong>{lastOutcome === "no-fix" ? "Heard, no fix." : "Heard."}</strong> {lastNote}{" "}
+      {position && "The marker shows the last known position."}
+    </Note>
   );
 }
 
-function TrackSummary({ points, error }: Track): VNode {
-  if (!points) return <span>{error ? "Could not load" : "Loading…"}</span>;
-  if (points.length === 0) return <span>No fixes today</span>;
-  const places = points.map(({ lat, lon }) => L.latLng(lat, lon));
-  const metres = places.slice(1).reduce((sum, place, index) => sum + place.distanceTo(places[index]), 0);
+function Format({ tracker }: { tracker: Tracker }): VNode {
   return (
-    <>
-      {distance(metres)}
-      <small>{count(points.length, "fix", "fixes")}</small>
-    </>
+    <div class="detail-row">
+      <div class="row-text">
+        <strong>Format: {CODEC_INFO[tracker.codec].name}</strong>
+        {panicSupport(tracker) === "depends" && <small>{panicCaveat(tracker.codec)}</small>}
+      </div>
+      <a class="button small" href={`/trackers/${tracker.id}/uplinks`}>
+        <Binary />Uplinks
+      </a>
+    </div>
   );
 }
 

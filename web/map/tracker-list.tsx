@@ -60,11 +60,12 @@ function fold(text: string): string {
   return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 }
 
-function troubleOf({ lastSeenAt, lastOutcome, keysAvailable }: Tracker): string | null {
+function troubleOf({ lastSeenAt, lastOutcome, lastNote, keysAvailable }: Tracker): string | null {
   if (!lastSeenAt) return "Never heard";
   if (keysAvailable) return "Needs its new keys";
   if (lastOutcome === "undecodable") return "Cannot decode";
-  return lastOutcome === "no-fix" ? "Heard, no fix" : null;
+  if (lastOutcome === "no-fix") return "Heard, no fix";
+  return lastNote ? "Doubtful fix" : null;
 }
 
 function Row({ tracker }: { tracker: Tracker }): VNode {

@@ -1,9 +1,9 @@
-import { ChevronDown, ChevronUp, Maximize, Router, SearchX } from "lucide-preact";
+import { ChevronDown, ChevronUp, Maximize, Router } from "lucide-preact";
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Session } from "../api.ts";
 import { IconButton } from "../components/buttons.tsx";
-import { Empty } from "../components/states.tsx";
+import { NoSuchTracker } from "../components/tracker-page.tsx";
 import { useGateways } from "../gateways/gateways.ts";
 import { useTitle } from "../hooks.ts";
 import { alarms, trackers } from "../live.ts";
@@ -26,6 +26,7 @@ export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; select
   const all = trackers.value;
   const selected = selectedId ? all?.get(selectedId) : undefined;
   const track = useTodaysTrack(selected);
+  const doubtful = track.showsDoubtful ? track.doubtful : undefined;
   useTitle(selected?.name ?? "Map");
 
   useLayoutEffect(() => {
@@ -37,6 +38,7 @@ export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; select
   useEffect(() => map?.show([...all?.values() ?? []], alarms.value, selectedId), [map, all, alarms.value, selectedId]);
   useEffect(() => map?.showGateways(gateways ?? []), [map, gateways]);
   useEffect(() => map?.drawTrack(track.points ?? []), [map, track.points]);
+  useEffect(() => map?.markDoubtful(doubtful ?? []), [map, doubtful]);
   useEffect(() => setExpanded(false), [selectedId]);
 
   function toggleGateways(): void {
@@ -60,11 +62,7 @@ export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; select
         {selected
           ? <TrackerDetail key={selected.id} tracker={selected} track={track} />
           : selectedId && all
-          ? (
-            <Empty icon={SearchX} title="No such tracker" action={<a class="button" href="/">All trackers</a>}>
-              It is not in this fleet.
-            </Empty>
-          )
+          ? <NoSuchTracker />
           : <TrackerList search={search} onSearch={setSearch} />}
       </section>
       <div class="map-area">

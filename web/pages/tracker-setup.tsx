@@ -1,9 +1,10 @@
-import { MapPin, SearchX } from "lucide-preact";
+import { SearchX } from "lucide-preact";
 import type { VNode } from "preact";
 import { TRACKER_BOARDS } from "../../src/provisioning/catalogue.ts";
 import { get, type Tracker } from "../api.ts";
 import { Page } from "../components/page.tsx";
 import { Empty, Skeleton } from "../components/states.tsx";
+import { MapButton } from "../components/tracker-page.tsx";
 import { identifiers } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { trackers } from "../live.ts";
@@ -33,11 +34,7 @@ export function TrackerSetupPage({ id }: { id: string }): VNode {
     <Page
       title={`Set up ${name}`}
       lead={[board && TRACKER_BOARDS[board].name, identifiers(deviceId, devEui)].filter(Boolean).join(" · ")}
-      action={
-        <a class="button" href={`/trackers/${id}`}>
-          <MapPin />Show on the map
-        </a>
-      }
+      action={<MapButton id={id} />}
       narrow
     >
       <ol class="steps">

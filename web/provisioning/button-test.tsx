@@ -4,6 +4,7 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { CODEC_INFO } from "../../src/codecs/catalogue.ts";
 import { get, type Incident, type Message, type Page, type Tracker } from "../api.ts";
 import { ActionButton } from "../components/buttons.tsx";
+import { NeverPanics } from "../components/panic-support.tsx";
 import { Note } from "../components/readouts.tsx";
 import { ErrorText, Waiting } from "../components/states.tsx";
 import { Step } from "../components/steps.tsx";
@@ -79,11 +80,9 @@ function Briefing({ tracker: { id, codec } }: { tracker: Tracker }): VNode {
   return (
     <>
       {CODEC_INFO[codec].panic === "never" && (
-        <Note tone="danger">
-          <strong>This tracker can never report a panic:</strong> its payload format,{" "}
-          {CODEC_INFO[codec].name}, has no place for one. Choose another under Edit tracker on{" "}
-          <a href={`/trackers/${id}`}>its page</a>.
-        </Note>
+        <NeverPanics codec={codec}>
+          <a href={`/trackers/${id}/uplinks`}>Try another codec</a>
+        </NeverPanics>
       )}
       {contacts === 0 && (
         <Note tone="warning">
@@ -108,7 +107,7 @@ function Briefing({ tracker: { id, codec } }: { tracker: Tracker }): VNode {
   );
 }
 
-function AwaitPress({ tracker: { board } }: { tracker: Tracker }): VNode {
+function AwaitPress({ tracker: { id, board } }: { tracker: Tracker }): VNode {
   return (
     <>
       <Waiting>
@@ -117,9 +116,13 @@ function AwaitPress({ tracker: { board } }: { tracker: Tracker }): VNode {
         Waiting for the press…
       </Waiting>
       <small>
-        {board
-          ? "It takes seconds, or up to three minutes if the radio has just been busy."
-          : "If nothing comes, check that the network’s payload formatter reports the press in a field named panic or sos."}
+        {board ? "It takes seconds, or up to three minutes if the radio has just been busy." : (
+          <>
+            If nothing comes, look for the press in{" "}
+            <a href={`/trackers/${id}/uplinks`}>its uplinks</a>, where you can try another codec or point at the field
+            that shows it.
+          </>
+        )}
       </small>
     </>
   );

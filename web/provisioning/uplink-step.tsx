@@ -5,6 +5,7 @@ import { Age, Note } from "../components/readouts.tsx";
 import { Waiting } from "../components/states.tsx";
 import { Step } from "../components/steps.tsx";
 import { coordinates, count } from "../format.ts";
+import { Undecodable } from "../inspector/undecodable.tsx";
 import { networks } from "../live.ts";
 import { isDeaf } from "../rights.ts";
 
@@ -28,7 +29,8 @@ export function UplinkStep({ number, tracker, heard }: { number: number; tracker
   );
 }
 
-function Heard({ tracker: { lastSeenAt, signal, position, lastOutcome, lastProblem } }: { tracker: Tracker }): VNode {
+function Heard({ tracker }: { tracker: Tracker }): VNode {
+  const { lastSeenAt, signal, position, lastOutcome } = tracker;
   return (
     <>
       <Note tone="good">
@@ -39,9 +41,7 @@ function Heard({ tracker: { lastSeenAt, signal, position, lastOutcome, lastProbl
         Last heard <Age time={lastSeenAt!} />
         {signal && ` by ${count(signal.gateways, "gateway")}, at ${signal.rssi} dBm`}.
       </small>
-      {lastOutcome === "undecodable" && (
-        <Note tone="warning">The last uplink could not be decoded, so a press could be missed. {lastProblem}</Note>
-      )}
+      {lastOutcome === "undecodable" && <Undecodable {...tracker} />}
     </>
   );
 }

@@ -47,6 +47,7 @@ alter table incidents
   add column steps_begun integer not null default 0,
   add column next_step_at timestamptz,
   add column next_step_repeats boolean not null default false,
+  add column may_fall_back boolean not null default false, -- To everyone, should its policy get through to nobody.
   add column notified_at timestamptz not null default now(), -- When a press was last told,
   add column renotify_at timestamptz, -- and when a further one will be.
   add column remind_at timestamptz, -- Of a flag that stays on.
@@ -58,6 +59,7 @@ alter table incidents
   add column detail text,
   add column cleared_at timestamptz;
 create index on incidents (due_at) where due_at is not null;
+create index on incidents (id) where may_fall_back and state = 'open';
 create index on incidents (awaiting_fix_since) where awaiting_fix_since is not null;
 create unique index on incidents (kind, subject) where subject is not null and cleared_at is null;
 create index on incidents (subject, cleared_at) where subject is not null;

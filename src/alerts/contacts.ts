@@ -3,8 +3,9 @@ import type { Vault } from "../accounts/vault.ts";
 import type { ChannelId } from "../channels/channel.ts";
 import { newWebhookSecret } from "../channels/webhook.ts";
 import { announce } from "../db/changes.ts";
-import type { Fragment, Sql } from "../db/connection.ts";
+import { type Fragment, outlastDeadlocks, type Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { enqueue, type Order } from "./outbox.ts";
 import { addressesOf } from "./recipients.ts";
 
 /** In a change, null clears a field and undefined leaves it. */
@@ -58,7 +59,7 @@ export async function createContact(
   return { ...(await findContact(sql, fleetId, id))!, webhookSecret };
 }
 
-/** Messages that are waiting follow a corrected address, and stop with a removed one. */
+/** A corrected address gets the messages that are waiting and the open panics that went to the old one. */
 export async function updateContact(
   sql: Sql,
   vault: Vault,
@@ -68,13 +69,22 @@ export async function updateContact(
 ): Promise<SavedContact> {
   const { id } = before;
   const { row, webhookSecret } = toRow(vault, { name: before.name, ...fields }, before);
-  await sql.begin(async (tx) => {
+  await outlastDeadlocks(sql, async (tx) => {
     await tx`update contacts set ${tx(row)} where fleet_id = ${fleetId} and id = ${id}`;
     await tx`
       update messages m set address = coalesce(a.address, m.address), sealed_secret = a.sealed_secret,
         state = case when a.address is null then 'cancelled' else m.state end
       from contacts c cross join lateral ${addressesOf(tx)}
       where c.id = ${id} and m.contact_id = c.id and m.channel = a.channel and m.state = 'pending'`;
+    const missed = await tx<Order[]>`
+      select distinct m.incident_id, 'alert' as kind, c.id as contact_id, c.name as contact_name, c.time_zone, a.*
+      from contacts c cross join lateral ${addressesOf(tx)}
+      join messages m on m.contact_id = c.id and m.channel = a.channel and m.address <> a.address
+      join incidents i on i.id = m.incident_id and i.kind = 'panic' and i.state = 'open'
+      where c.id = ${id} and not exists (
+        select from messages where incident_id = i.id and (channel, address) = (a.channel, a.address)
+      )`;
+    await enqueue(tx, missed);
     await announce(tx, { topic: "contacts", fleetId }, { topic: "incidents", fleetId });
   });
   return { ...(await findContact(sql, fleetId, id))!, webhookSecret };
@@ -82,7 +92,7 @@ export async function updateContact(
 
 /** Its links stop working. A message that is waiting passes to a contact who shares its address, or is not sent. */
 export function deleteContact(sql: Sql, fleetId: string, id: string): Promise<boolean> {
-  return sql.begin(async (tx) => {
+  return outlastDeadlocks(sql, async (tx) => {
     await tx`
       update messages m set contact_id = c.id, contact_name = c.name
       from contacts c cross join lateral ${addressesOf(tx)}

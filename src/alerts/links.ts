@@ -5,6 +5,7 @@ import type { Vault } from "../accounts/vault.ts";
 import type { Sql } from "../db/connection.ts";
 import { type Battery, chargePercent } from "../tracking/battery.ts";
 import type { IncidentState } from "./incidents.ts";
+import { isStillTheirs } from "./recipients.ts";
 
 /** All that the holder of a link may see. */
 export interface LinkView {
@@ -39,7 +40,7 @@ export function linkTo(vault: Vault, publicUrl: string, { id, number }: { id: st
   return `${publicUrl}/a/${signatureOf(vault, id)}${Number(number).toString(36)}`;
 }
 
-/** Null for a link that is wrong, has expired or is a removed contact's. It changes nothing. */
+/** Null for a link that is wrong, has expired or went to an address that its contact no longer has. It changes nothing. */
 export async function readLink(sql: Sql, vault: Vault, token: string): Promise<LinkView | null> {
   if (!TOKEN.test(token)) return null;
   const [row] = await sql<Row[]>`
@@ -48,7 +49,7 @@ export async function readLink(sql: Sql, vault: Vault, token: string): Promise<L
       t.battery_percent, t.battery_profile, p.presses, coalesce(p.pressed_at, i.opened_at) as pressed_at
     from messages m join incidents i on i.id = m.incident_id left join trackers t on t.id = i.tracker_id
     cross join lateral (select count(*)::int as presses, max(pressed_at) as pressed_at from presses where incident_id = i.id) p
-    where m.number = ${parseInt(token.slice(SIGNATURE_LETTERS), 36)} and m.contact_id is not null
+    where m.number = ${parseInt(token.slice(SIGNATURE_LETTERS), 36)} and ${isStillTheirs(sql)}
       and i.kind in ('panic', 'drill') and m.expires_at + ${LIFE}::interval > now()`;
   const given = Buffer.from(token.slice(0, SIGNATURE_LETTERS));
   if (!row || !timingSafeEqual(given, Buffer.from(signatureOf(vault, row.messageId)))) return null;

@@ -39,8 +39,12 @@ const UNNUMBERED_GAP_MS = 10 * 60_000;
 /** A press this close to an incident that is not resolved is part of the same emergency. */
 const SAME_EMERGENCY_MS = 60 * 60_000;
 
-/** Takes frames oldest first, of locked trackers. A new incident gets its first messages in the same transaction. */
-export async function raiseIncidents(tx: Queryable, frames: PanicFrame[]): Promise<Change[]> {
+/**
+ * Takes frames oldest first, of locked trackers, and the frames with the flag clear that came behind newer ones with it
+ * set. A new incident gets its first messages in the same transaction.
+ */
+export async function raiseIncidents(tx: Queryable, heard: PanicFrame[], lateCalm: PanicFrame[]): Promise<Change[]> {
+  const frames = [...await splitPresses(tx, lateCalm), ...heard];
   if (frames.length === 0) return [];
   const known = Map.groupBy(await nearbyPresses(tx, frames), (press) => press.trackerId);
   const placed = frames.map((frame) => place(frame, known.getOrInsert(frame.trackerId, [])));
@@ -61,6 +65,30 @@ export async function awaitFix(tx: Queryable, incidentIds: string[]): Promise<vo
       where incident_id = any(${incidentIds}::uuid[]) group by incident_id
     ) p
     where i.id = p.incident_id and i.state <> 'resolved' and (i.fixed_at is null or i.fixed_at < p.since or i.fix_suspect)`;
+}
+
+/** A clear flag amid the frames of one press shows that it was two. Gives the last frame again, to begin the second. */
+async function splitPresses(tx: Queryable, calm: PanicFrame[]): Promise<PanicFrame[]> {
+  if (calm.length === 0) return [];
+  const rows = rowsOf(tx, "c", calm.map((frame, index) => ({ ...frame, index })), {
+    index: "int",
+    trackerId: "bigint",
+    receivedAt: "timestamptz",
+  });
+  const splits = await tx<{ index: number; lastFrameAt: Date }[]>`
+    update presses p set last_frame_at = s.received_at - interval '1 millisecond'
+    from (
+      select distinct on (p.id) p.id, p.last_frame_at, c.index, c.received_at
+      from ${rows} join presses p using (tracker_id)
+      where p.press_number is null and c.received_at > p.pressed_at and c.received_at < p.last_frame_at
+      order by p.id, c.received_at
+    ) s
+    where p.id = s.id returning s.index, s.last_frame_at`;
+  return splits.map(({ index, lastFrameAt }) => ({
+    ...calm[index],
+    receivedAt: lastFrameAt,
+    calmAt: calm[index].receivedAt,
+  }));
 }
 
 /** Finds the frame's press among its tracker's, or adds a new one to them. */
@@ -101,7 +129,9 @@ function isSamePress({ pressNumber, calmAt }: PanicFrame, press: Press, gapStart
 
 /** Locks their incidents, so that one cannot be resolved just as a further press joins it. */
 async function nearbyPresses(tx: Queryable, frames: PanicFrame[]): Promise<Press[]> {
-  const since = new Date(frames[0].receivedAt.getTime() - Math.max(NUMBERED_GAP_MS, SAME_EMERGENCY_MS));
+  const since = new Date(
+    Math.min(...frames.map(({ receivedAt }) => receivedAt.getTime())) - Math.max(NUMBERED_GAP_MS, SAME_EMERGENCY_MS),
+  );
   return await tx<Press[]>`
     select p.id, p.incident_id, p.tracker_id, p.press_number, p.pressed_at, p.last_frame_at, i.state = 'resolved' as resolved
     from presses p join incidents i on i.id = p.incident_id
@@ -115,7 +145,7 @@ async function nearbyPresses(tx: Queryable, frames: PanicFrame[]): Promise<Press
  */
 async function saveIncidents(tx: Queryable, placed: Placed[]): Promise<void> {
   const rows = [...Map.groupBy(placed, ({ press }) => press.incidentId)].map(([id, all]) => {
-    const frames = all.map(({ frame }) => frame);
+    const frames = all.map(({ frame }) => frame).sort((a, b) => +a.receivedAt - +b.receivedAt);
     const newest = frames.flatMap(({ position }) => position ?? []).sort((a, b) => +a.fixedAt - +b.fixedAt).at(-1);
     const [{ fleetId, trackerId, receivedAt: firstAt }, { receivedAt: lastAt }] = [frames[0], frames.at(-1)!];
     const repeatingMs = Math.max(...all.map(({ press }) => +press.lastFrameAt - +press.pressedAt));
@@ -176,6 +206,9 @@ async function saveIncidents(tx: Queryable, placed: Placed[]): Promise<void> {
         else i.remind_at
       end
     from ${table(false)} where i.id = s.id`;
+  const reopened = rows.filter(({ pressedAgain }) => pressedAgain).map(({ id }) => id);
+  if (reopened.length === 0) return;
+  await tx`update messages set state = 'cancelled' where incident_id = any(${reopened}::uuid[]) and kind = 'taken' and state = 'pending'`;
 }
 
 async function savePresses(tx: Queryable, presses: Press[]): Promise<void> {

@@ -30,6 +30,11 @@ export function addressesOf(sql: Queryable): Fragment {
   ) a(channel, address, sealed_secret)`;
 }
 
+/** Whether the message `m` went to an address that its contact still has. Whoever has an old one is a stranger. */
+export function isStillTheirs(sql: Queryable): Fragment {
+  return sql`exists (select from contacts where id = m.contact_id and m.address in (phone, email, ntfy_url, webhook_url))`;
+}
+
 /** Every address of every contact, by fleet, oldest contact first. */
 export async function loadRecipients(tx: Queryable, fleetIds: string[]): Promise<Map<string, Recipient[]>> {
   const rows = await tx<(Recipient & { fleetId: string })[]>`
@@ -44,6 +49,26 @@ export function among({ contactIds, channels }: Audience, recipients: Recipient[
   return recipients.filter(({ contactId, channel }) =>
     channels.includes(channel) && (contactIds === null || contactIds.includes(contactId!))
   );
+}
+
+/** For news that is no panic, which can also go to the fleet's users by email. Gives whom an audience takes in. */
+export async function loadListeners(
+  tx: Queryable,
+  fleetIds: string[],
+): Promise<(fleetId: string, audience: Audience & { emailUsers: boolean }) => Recipient[]> {
+  const contacts = await loadRecipients(tx, fleetIds);
+  const users = Map.groupBy(
+    await tx<(Recipient & { fleetId: string })[]>`
+      select f.id as fleet_id, null as contact_id, u.email as contact_name, 'email' as channel, u.email as address,
+        coalesce(f.watchdogs ->> 'timeZone', 'UTC') as time_zone, null as sealed_secret
+      from fleets f join memberships m on m.fleet_id = f.id join users u on u.id = m.user_id
+      where f.id = any(${fleetIds}::uuid[])`,
+    ({ fleetId }) => fleetId,
+  );
+  return (
+    fleetId,
+    audience,
+  ) => [...among(audience, contacts.get(fleetId)), ...audience.emailUsers && users.get(fleetId) || []];
 }
 
 /** For each incident, the contacts and channels that it has alerted, at the addresses that they have now. */

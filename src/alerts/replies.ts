@@ -1,6 +1,7 @@
 /** Texts that contacts send in answer to ours. */
 import { fitSms } from "../channels/sms-text.ts";
 import type { Sql } from "../db/connection.ts";
+import { isStillTheirs } from "./recipients.ts";
 import { acknowledgeMessage, addNote } from "./responses.ts";
 
 /** The latest text about one incident. */
@@ -13,6 +14,8 @@ interface Sent {
   name: string;
   /** It still waits for this contact's answer. */
   waiting: boolean;
+  kind: string;
+  resolved: boolean;
 }
 
 /** Only a deliberate word counts: a phone can answer "I'm driving" by itself. */
@@ -25,34 +28,50 @@ export async function handleReply(sql: Sql, from: string, text: string): Promise
   if (sent.length === 0) return null;
   const yes = YES.exec(text);
   if (!yes) {
-    const [{ fleetId, incidentId, contactName }] = sent;
     const note = text.replace(/\p{Cc}+/gu, " ").trim().slice(0, 1000).toWellFormed();
-    if (note) await addNote(sql, fleetId, incidentId, contactName, `By SMS: ${note}`);
+    const about = topicOf(sent);
+    if (note && about) await addNote(sql, about.fleetId, about.incidentId, about.contactName, `By SMS: ${note}`);
     return null;
   }
 
-  const waiting = sent.filter((one) => one.waiting);
-  const meant = yes[1] ? sent.filter(({ code }) => code === yes[1]) : waiting.length > 0 ? waiting : sent.slice(0, 1);
+  // A bare OK answers the latest text, so it counts only if nothing else is waiting for one.
+  const answerable = sent.filter(({ kind }) => kind === "panic" || kind === "drill");
+  const waiting = answerable.filter((one) => one.waiting);
+  const meant = answerable.filter((one) =>
+    yes[1] ? one.code === yes[1] : one === sent[0] && waiting.every((other) => other === one)
+  );
   if (meant.length !== 1) {
-    const choices = (waiting.length > 0 ? waiting : sent).slice(0, LISTED)
-      .map(({ code, name }) => `OK ${code} for ${name.slice(0, 30)}`);
-    return `Not acknowledged yet. Reply ${choices.join(", or ")}.`;
+    const choices = waiting.slice(0, LISTED).map(({ code, name }) => `OK ${code} for ${name.slice(0, 30)}`);
+    return choices.length > 0 ? `Not acknowledged yet. Reply ${choices.join(", or ")}.` : null;
   }
   const [{ messageId, name, waiting: wasWaiting }] = meant;
   const by = await acknowledgeMessage(sql, messageId, "by SMS");
   return fitSms(name, (name) => [{ text: wasWaiting ? `Acknowledged: ${name}` : `${name}: already taken by ${by}` }]);
 }
 
-/** Newest first. */
+/** One number can be in several fleets, and words for one must not reach another. A panic that is on comes first. */
+function topicOf(sent: Sent[]): Sent | undefined {
+  const panics = sent.filter(({ kind, resolved }) => kind === "panic" && !resolved);
+  const candidates = panics.length > 0 ? panics : sent;
+  return candidates.every(({ fleetId }) => fleetId === candidates[0].fleetId) ? candidates[0] : undefined;
+}
+
+/** Newest first, and only those that may have reached the phone. */
 async function recentTexts(sql: Sql, phone: string): Promise<Sent[]> {
   return await sql<Sent[]>`
     select * from (
-      select distinct on (m.incident_id) m.id as message_id, m.number, m.incident_id, i.fleet_id, m.contact_name,
-        (i.number % 1000)::text as code, case when i.kind = 'drill' then 'the drill' else t.name end as name,
-        case when i.kind = 'drill' then m.confirmed_at is null and m.expires_at > now() else i.state = 'open' end as waiting
+      select distinct on (m.incident_id) m.id as message_id, a.started_at, m.incident_id, i.fleet_id, m.contact_name,
+        i.kind, i.state = 'resolved' as resolved, (i.number % 1000)::text as code,
+        case when i.kind = 'drill' then 'the drill' else t.name end as name,
+        case
+          when i.kind = 'drill' then m.confirmed_at is null and m.expires_at > now() and i.state <> 'resolved'
+          else i.state = 'open'
+        end as waiting
       from messages m join incidents i on i.id = m.incident_id left join trackers t on t.id = i.tracker_id
+      join attempts a on a.message_id = m.id
       where m.channel = 'sms' and m.address = ${phone} and m.created_at > now() - interval '48 hours'
-        and m.attempts > 0 and m.contact_id is not null and i.kind in ('panic', 'drill')
-      order by m.incident_id, m.number desc
-    ) latest order by number desc`;
+        and (a.report = 'delivered' or a.report is null and a.outcome in ('accepted', 'unknown'))
+        and ${isStillTheirs(sql)}
+      order by m.incident_id, a.started_at desc
+    ) latest order by started_at desc`;
 }

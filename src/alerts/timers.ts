@@ -1,6 +1,6 @@
 /** What an incident does after its first messages. Every timer is a column, so a restart or another node carries on. */
 import { announce } from "../db/changes.ts";
-import type { Queryable, Sql } from "../db/connection.ts";
+import type { Fragment, Queryable, Sql } from "../db/connection.ts";
 import { beginNextSteps } from "./escalation.ts";
 import type { MessageKind } from "./kinds.ts";
 import { enqueue, type Order } from "./outbox.ts";
@@ -20,6 +20,7 @@ export function runTimers(sql: Sql): Promise<void> {
     const touched = [
       ...await tellNewPresses(tx),
       ...await takeNextSteps(tx),
+      ...await fallBack(tx),
       ...await tellFixes(tx),
       ...await remind(tx),
     ];
@@ -46,7 +47,7 @@ async function tellNewPresses(tx: Queryable): Promise<Touched[]> {
 }
 
 /**
- * A step ends early when none of its messages is getting through. A single hiccup is not that. Nor does a round start
+ * A step ends early when none of its messages is getting through.  Nor does a round start
  * early, or an outage would use them all up at once.
  */
 async function takeNextSteps(tx: Queryable): Promise<Touched[]> {
@@ -55,10 +56,7 @@ async function takeNextSteps(tx: Queryable): Promise<Touched[]> {
     where i.due_at is not null and i.next_step_at is not null and (
       i.next_step_at <= now() or not i.next_step_repeats and not exists (
         select from messages m
-        where m.incident_id = i.id and m.kind = 'alert' and m.step = i.steps_begun and (
-          m.state in ('accepted', 'delivered') or m.state = 'pending' and m.attempts - m.sending::int <
-            case when m.created_at < now() - interval '15 seconds' then 1 else 3 end
-        )
+        where m.incident_id = i.id and m.step = i.steps_begun and ${isGettingThrough(tx)}
       )
     )
     limit ${AT_ONCE} for update skip locked`;
@@ -68,6 +66,49 @@ async function takeNextSteps(tx: Queryable): Promise<Touched[]> {
     early ? "No message of the step got through" : "Nobody acknowledged in time";
   await addEvents(tx, due.map(({ id, early }) => ({ incidentId: id, kind: "escalated", text: reason(early) })));
   return due;
+}
+
+/** When a whole round has got through to nobody, everyone is alerted after all, once. */
+async function fallBack(tx: Queryable): Promise<Touched[]> {
+  const due = await tx<Touched[]>`
+    update incidents set may_fall_back = false
+    where id in (
+      select id from incidents i
+      where may_fall_back and state = 'open' and (next_step_at is null or next_step_repeats)
+        and not exists (select from messages m where m.incident_id = i.id and ${isGettingThrough(tx)})
+      limit ${AT_ONCE} for update skip locked
+    )
+    returning id, fleet_id`;
+  if (due.length === 0) return [];
+  const byFleet = await loadRecipients(tx, due.map(({ fleetId }) => fleetId));
+  const alerted = await alertedSoFar(tx, due.map(({ id }) => id));
+  await enqueue(
+    tx,
+    due.flatMap(({ id, fleetId }) =>
+      among(EVERYONE, byFleet.get(fleetId))
+        .filter(({ channel, address }) =>
+          !alerted.get(id)?.some((one) => one.channel === channel && one.address === address)
+        )
+        .map((recipient): Order => ({ ...recipient, incidentId: id, kind: "alert" }))
+    ),
+  );
+  await addEvents(
+    tx,
+    due.map(({ id }) => ({
+      incidentId: id,
+      kind: "escalated",
+      text: "The policy got through to nobody, so everyone is alerted",
+    })),
+  );
+  return due;
+}
+
+/** Of the message `m`: it is an alert that has been taken, or has had no more than a hiccup. */
+function isGettingThrough(tx: Queryable): Fragment {
+  return tx`m.kind = 'alert' and (
+    m.state in ('accepted', 'delivered') or m.state = 'pending' and m.attempts - m.sending::int <
+      case when m.created_at < now() - interval '15 seconds' then 1 else 3 end
+  )`;
 }
 
 async function tellFixes(tx: Queryable): Promise<Touched[]> {

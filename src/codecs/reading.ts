@@ -20,6 +20,8 @@ export interface Fix {
   lon: number;
   /** By the device's clock, as the frame has it: neither corrected nor bounded. */
   time?: Date;
+  /** It is the record that carries the SOS, so its time is that of the alarm. */
+  withSos?: boolean;
   altitudeM?: number;
   accuracyM?: number;
   speedKmh?: number;

@@ -79,7 +79,7 @@ function read({ fPort = 0, payload = NO_BYTES }: Frame): Reading | Unreadable {
     if (rest.length < length) break;
     if (sosAt) panic ??= false;
     if (batteryAt) batteryPercent = percent(rest[batteryAt]) ?? batteryPercent;
-    parts.push(noFix ? unlocated(noFix) : readFix(viewOf(rest)));
+    parts.push(noFix ? unlocated(noFix) : readFix(viewOf(rest), Boolean(rest[sosAt!] & SOS)));
     rest = rest.subarray(length);
   }
   if (parts.length > 0 || panic) return { ...together(parts), batteryPercent, panic };
@@ -90,6 +90,9 @@ function read({ fPort = 0, payload = NO_BYTES }: Frame): Reading | Unreadable {
 }
 
 /** The longitude comes first. */
-function readFix(view: DataView): Whereabouts {
-  return locatedAt(view.getInt32(13), view.getInt32(9), 1e6, { time: unixTime(view.getUint32(5)) });
+function readFix(view: DataView, withSos: boolean): Whereabouts {
+  return locatedAt(view.getInt32(13), view.getInt32(9), 1e6, {
+    time: unixTime(view.getUint32(5)),
+    ...withSos && { withSos },
+  });
 }

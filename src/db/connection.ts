@@ -51,3 +51,14 @@ export function isTransient(error: unknown): boolean {
   if (error instanceof PostgresError) return !/^(21|22|23|54)/.test(error.code);
   return !(error instanceof TypeError || error instanceof RangeError);
 }
+
+/** For a transaction that a person is waiting for. Postgres ends a deadlock by failing one side, which can go again. */
+export async function outlastDeadlocks<Result>(sql: Sql, work: (tx: ISql) => Promise<Result>): Promise<Result> {
+  for (let attempt = 1;; attempt++) {
+    try {
+      return await sql.begin(work) as Result;
+    } catch (error) {
+      if (attempt === 3 || !(error instanceof PostgresError) || error.code !== "40P01") throw error;
+    }
+  }
+}

@@ -3,12 +3,15 @@ import { announce } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import { type Outcome, type Problem, recordTraffic } from "../networks/traffic.ts";
 import { type Arrival, excerptOf } from "../networks/uplink.ts";
-import { judgePositions } from "./jumps.ts";
+import { isReachable, judgePositions } from "./jumps.ts";
 import { lockTrackers } from "./lock.ts";
 import { dropKnownFixes, savePositions } from "./positions.ts";
 import { decodeReport, type Report } from "./report.ts";
 import { advanceTrackers, followPanicFlags } from "./state.ts";
 import { ensurePartitions, saveUplinks } from "./uplinks.ts";
+
+/** An SOS that its tracker dates this much earlier was kept while out of range, and is not merely slow. */
+const HELD_MS = 10 * 60_000;
 
 /** Stores a batch, with the incidents it opens and their messages, in one transaction. Safe to repeat. */
 export function ingest(sql: Sql, batch: Arrival[], now: Date): Promise<Outcome[]> {
@@ -22,7 +25,11 @@ export function ingest(sql: Sql, batch: Arrival[], now: Date): Promise<Outcome[]
     const news = await dropKnownFixes(tx, fresh);
     const cleared = await judgePositions(tx, news);
     const [, moved] = await Promise.all([savePositions(tx, news), advanceTrackers(tx, news, cleared, now)]);
-    const raised = await raiseIncidents(tx, [...presses].map(toPanicFrame));
+    const raised = await raiseIncidents(
+      tx,
+      [...presses].map(toPanicFrame),
+      fresh.filter(isLateCalm).map((report) => toPanicFrame([{ ...report, positions: [] }, null])),
+    );
     const outcomes = outcomesOf(batch, fresh);
     const counted = await recordTraffic(tx, outcomes);
     await announce(tx, ...raised, ...moved, ...counted);
@@ -34,15 +41,26 @@ function byReceiveTime({ uplink: a }: Report, { uplink: b }: Report): number {
   return a.receivedAt.getTime() - b.receivedAt.getTime() || a.receivedNs - b.receivedNs;
 }
 
+/** Only a tracker without press numbers needs its clear flags to tell presses apart. */
+function isLateCalm({ tracker: { panicAt }, uplink, reading }: Report): boolean {
+  return reading.panic === false && reading.pressNumber === undefined && panicAt !== null &&
+    uplink.receivedAt < panicAt;
+}
+
 function toPanicFrame([{ tracker, uplink, reading, positions }, calmAt]: [Report, Date | null]): PanicFrame {
-  const lastKnown = tracker.fixedAt && { lat: tracker.lat!, lon: tracker.lon!, fixedAt: tracker.fixedAt };
+  const marker = tracker.fixedAt && { lat: tracker.lat!, lon: tracker.lon!, fixedAt: tracker.fixedAt };
+  const own = positions.at(-1);
+  // A fix that is only repeated has not been judged again.
+  const suspect = own?.suspect ?? Boolean(own && marker && tracker.doubtedAt && !isReachable(marker, own));
+  const pressedAt = positions.findLast(({ withSos }) => withSos)?.fixedAt ?? uplink.receivedAt;
+  const wasHeld = uplink.receivedAt.getTime() - pressedAt.getTime() > HELD_MS;
   return {
     fleetId: tracker.fleetId,
     trackerId: tracker.id,
-    receivedAt: uplink.receivedAt,
+    receivedAt: wasHeld ? pressedAt : uplink.receivedAt,
     pressNumber: reading.pressNumber ?? null,
     calmAt,
-    position: positions.at(-1) ?? lastKnown,
+    position: own ? { ...own, suspect } : marker,
   };
 }
 

@@ -1,14 +1,14 @@
 /** Turns what the watchdogs find into incidents: told once when a fault begins, and once when it is over. */
 import { FAULT_KINDS, type FaultKind } from "../alerts/kinds.ts";
 import { enqueue, type Order } from "../alerts/outbox.ts";
-import { among, loadRecipients, type Recipient } from "../alerts/recipients.ts";
+import { loadListeners, type Recipient } from "../alerts/recipients.ts";
 import { addEvents } from "../alerts/timeline.ts";
 import type { ChannelId } from "../channels/channel.ts";
 import { announce } from "../db/changes.ts";
-import type { Queryable, Sql } from "../db/connection.ts";
+import type { Fragment, Queryable, Sql } from "../db/connection.ts";
 import { rowsOf } from "../db/rows.ts";
 import type { Finding, Watchdog } from "./finding.ts";
-import { feedDown, gatewayOffline, providerFailing } from "./path.ts";
+import { feedDown, gatewayOffline, hasWorked, providerFailing } from "./path.ts";
 import { type Changed, withDefaults } from "./settings.ts";
 import { lowBattery, overuse, silent } from "./trackers.ts";
 
@@ -17,14 +17,34 @@ interface Fault {
   fleetId: string;
 }
 
+interface Duty {
+  find: Watchdog;
+  everyS: number;
+  /** Whether there is good news of the fault `fault`. One can also end because a setting changed or its subject is gone. */
+  isMended(tx: Queryable): Fragment;
+}
+
+const seen = (table: string, time: string): Duty["isMended"] => (tx) =>
+  tx`(select ${tx(time)} from ${
+    tx(table)
+  } where id::text = fault.subject and fleet_id = fault.fleet_id) > fault.opened_at - interval '30 seconds'`;
+
 /** In the order in which they run: a feed's fault must be known before its trackers are blamed. */
-const WATCHDOGS: Record<FaultKind, { find: Watchdog; everyS: number; subjects?: string }> = {
-  "feed-down": { find: feedDown, everyS: 10, subjects: "networks" },
-  "gateway-offline": { find: gatewayOffline, everyS: 10, subjects: "gateways" },
-  "provider-failing": { find: providerFailing, everyS: 10 },
-  "silent": { find: silent, everyS: 30, subjects: "trackers" },
-  "low-battery": { find: lowBattery, everyS: 30, subjects: "trackers" },
-  "overuse": { find: overuse, everyS: 900, subjects: "trackers" },
+const WATCHDOGS: Record<FaultKind, Duty> = {
+  "feed-down": {
+    find: feedDown,
+    everyS: 10,
+    isMended: (tx) => tx`${seen("networks", "last_message_at")(tx)} or ${seen("networks", "status_since")(tx)}`,
+  },
+  "gateway-offline": { find: gatewayOffline, everyS: 10, isMended: seen("gateways", "checked_at") },
+  "provider-failing": {
+    find: providerFailing,
+    everyS: 10,
+    isMended: (tx) => hasWorked(tx, tx`fault.subject`, tx`fault.opened_at`),
+  },
+  "silent": { find: silent, everyS: 30, isMended: seen("trackers", "last_seen_at") },
+  "low-battery": { find: lowBattery, everyS: 30, isMended: seen("trackers", "battery_at") },
+  "overuse": { find: overuse, everyS: 900, isMended: seen("trackers", "last_seen_at") },
 };
 const LONG_ABSENCE = "10 minutes";
 
@@ -80,9 +100,14 @@ async function raise(
       and not exists (select from incidents where kind = ${kind} and subject = b.subject and cleared_at is null)
     returning id, fleet_id, detail`;
   if (faults.length === 0) return [];
-  const audiences = await audiencesOf(tx, kind, faults.map(({ fleetId }) => fleetId));
+  const fleetIds = faults.map(({ fleetId }) => fleetId);
+  const listeners = await loadListeners(tx, fleetIds);
+  const fleets = await tx<
+    { id: string; watchdogs: Changed }[]
+  >`select id, watchdogs from fleets where id = any(${fleetIds}::uuid[])`;
+  const rules = new Map(fleets.map(({ id, watchdogs }) => [id, withDefaults(watchdogs).rules[kind]]));
   const orders = faults.flatMap(({ id, fleetId }) =>
-    audiences.get(fleetId)!.filter(({ channel }) => channels.includes(channel))
+    listeners(fleetId, rules.get(fleetId)!).filter(({ channel }) => channels.includes(channel))
       .map((recipient): Order => ({ ...recipient, incidentId: id, kind: "alert" }))
   );
   await enqueue(tx, orders);
@@ -90,14 +115,13 @@ async function raise(
   return faults;
 }
 
-/** Its end is told to those who were told of its start, unless its subject has merely been removed. */
+/** Its end is told to those who were told of its start, if there is good news. */
 async function clear(tx: Queryable, kind: FaultKind, findings: Finding[], now: Date): Promise<Fault[]> {
-  const { subjects } = WATCHDOGS[kind];
   const faults = await tx<(Fault & { mended: boolean })[]>`
-    update incidents set cleared_at = ${now}, state = 'resolved', resolved_at = coalesce(resolved_at, ${now})
+    update incidents fault set cleared_at = ${now}, state = 'resolved', resolved_at = coalesce(resolved_at, ${now})
     where kind = ${kind} and subject is not null and cleared_at is null
       and subject not in (select unnest(${findings.map(({ subject }) => subject)}::text[]))
-    returning id, fleet_id, ${subjects ? tx`subject in (select id::text from ${tx(subjects)})` : tx`true`} as mended`;
+    returning id, fleet_id, ${WATCHDOGS[kind].isMended(tx)} as mended`;
   if (faults.length === 0) return [];
   const told = await tx<(Recipient & { incidentId: string })[]>`
     select incident_id, contact_id, contact_name, time_zone, channel, address, sealed_secret from messages
@@ -109,19 +133,4 @@ async function clear(tx: Queryable, kind: FaultKind, findings: Finding[], now: D
   await enqueue(tx, told.map((recipient) => ({ ...recipient, kind: "cleared" })));
   await addEvents(tx, faults.map(({ id }) => ({ incidentId: id, kind: "cleared" })));
   return faults;
-}
-
-async function audiencesOf(tx: Queryable, kind: FaultKind, fleetIds: string[]): Promise<Map<string, Recipient[]>> {
-  const contacts = await loadRecipients(tx, fleetIds);
-  const fleets = await tx<{ id: string; watchdogs: Changed; emails: string[] }[]>`
-    select id, watchdogs,
-      array(select u.email from memberships m join users u on u.id = m.user_id where m.fleet_id = f.id) as emails
-    from fleets f where id = any(${fleetIds}::uuid[])`;
-  return new Map(fleets.map(({ id, watchdogs, emails }) => {
-    const { rules: { [kind]: rule }, timeZone } = withDefaults(watchdogs);
-    const users = (rule.emailUsers ? emails : []).map((address): Recipient => (
-      { contactId: null, contactName: address, timeZone, channel: "email", address, sealedSecret: null }
-    ));
-    return [id, [...among(rule, contacts.get(id)), ...users]];
-  }));
 }

@@ -1,6 +1,7 @@
 /** The watchdogs of the way from a tracker to a person: gateways, feeds and providers. */
 import { since } from "../alerts/times.ts";
 import type { ChannelId } from "../channels/channel.ts";
+import type { Fragment, Queryable } from "../db/connection.ts";
 import type { Finding, Watchdog } from "./finding.ts";
 import { limitOf } from "./settings.ts";
 
@@ -38,9 +39,8 @@ export const feedDown: Watchdog = async (tx, { now, watchingSince }) => {
     Row<{ down: boolean; downAt: Date; reason: string | null; lastMessageAt: Date; quietMin: number }>[]
   >`
     select n.fleet_id, n.id::text as subject, n.name, n.mqtt_url is not null and n.status <> 'connected' as down,
-      n.status_since as down_at, n.status_reason as reason, n.last_message_at, ${
-    limitOf(tx, "feedQuietMin")
-  } as quiet_min
+      n.status_since as down_at, n.status_reason as reason,
+      coalesce(n.last_message_at, n.created_at) as last_message_at, ${limitOf(tx, "feedQuietMin")} as quiet_min
     from networks n join fleets f on f.id = n.fleet_id`;
   return rows.flatMap(({ down, downAt, reason, lastMessageAt, quietMin, ...network }) => {
     if (down) {
@@ -50,7 +50,7 @@ export const feedDown: Watchdog = async (tx, { now, watchingSince }) => {
       };
     }
     const quietMs = quietMin * 60_000;
-    if (!lastMessageAt || now.getTime() - lastMessageAt.getTime() < quietMs) return [];
+    if (now.getTime() - lastMessageAt.getTime() < quietMs) return [];
     const listened = now.getTime() - watchingSince.getTime() >= Math.min(quietMs, 3_600_000);
     const detail = `Nothing has arrived for ${
       since(lastMessageAt, now)
@@ -60,17 +60,17 @@ export const feedDown: Watchdog = async (tx, { now, watchingSince }) => {
 };
 
 /**
- * A provider fails when a message has been retried for a while and nothing has been taken since. It is well again only
- * when it takes one. Each ntfy topic and webhook is a provider of its own.
+ * A provider fails when a message has been retried for a while, or has failed for good, and nothing else has got
+ * through since. It is well again only when something does. Each ntfy topic and webhook is a provider of its own.
  */
 export const providerFailing: Watchdog = async (tx, { now, channels }) => {
-  const route = tx`m.channel || case when m.channel in ('ntfy', 'webhook') then ' ' || m.contact_id else '' end`;
   const rows = await tx<Row<{ channel: ChannelId; answer: string | null }>[]>`
     with failing as (
-      select distinct on (1, 2) i.fleet_id, i.fleet_id || ' ' || ${route} as subject, m.channel, m.contact_name as name,
+      select distinct on (1, 2) i.fleet_id, ${providerOf(tx)} as subject, m.channel, m.contact_name as name,
         m.answer, m.created_at as began_at
       from messages m join incidents i on i.id = m.incident_id
-      where m.state = 'pending' and m.channel = any(${channels}) and m.attempts > 2 and m.copies = 0
+      where m.channel = any(${channels}) and m.last_attempt_at > ${now}::timestamptz - interval '1 hour'
+        and (m.state = 'pending' and m.attempts > 2 and m.copies = 0 or m.state = 'failed' and m.channel <> 'voice')
         and m.created_at < ${new Date(now.getTime() - PATIENCE_MS)}
       order by 1, 2, m.created_at desc
     ), suspects as (
@@ -80,14 +80,27 @@ export const providerFailing: Watchdog = async (tx, { now, channels }) => {
       where kind = 'provider-failing' and subject is not null and cleared_at is null
     )
     select * from suspects s
-    where s.subject is not null and not exists (
-      select from messages m join incidents i on i.id = m.incident_id
-      where m.channel = s.channel and m.last_attempt_at > s.began_at and m.state in ('accepted', 'delivered')
-        and i.fleet_id || ' ' || ${route} = s.subject
-    ) and (s.channel not in ('ntfy', 'webhook') or split_part(s.subject, ' ', 3) in (select id::text from contacts))`;
+    where s.channel = any(${channels}) and s.subject is not null and not ${hasWorked(tx, tx`s.subject`, tx`s.began_at`)}
+      and (s.channel not in ('ntfy', 'webhook') or split_part(s.subject, ' ', 3) in (
+        select id::text from contacts where case s.channel when 'ntfy' then ntfy_url else webhook_url end is not null
+      ))`;
   return rows.map(({ channel, answer, ...row }) => ({
     ...row,
     name: `${CHANNEL_NAMES[channel]}${channel === "ntfy" || channel === "webhook" ? ` of ${row.name}` : ""}`,
-    detail: answer && `Messages are waiting, and will go when it works again. ${answer}`,
+    detail: answer && `Its messages are not getting through. ${answer}`,
   }));
 };
+
+/** Whether a provider has got a message through since a time. A text's report of failure gets a minute to come. */
+export function hasWorked(tx: Queryable, subject: Fragment, since: Fragment): Fragment {
+  return tx`exists (
+    select from messages m join incidents i on i.id = m.incident_id
+    where m.channel = split_part(${subject}, ' ', 2) and m.last_attempt_at > ${since} and ${providerOf(tx)} = ${subject}
+      and (m.state = 'delivered' or m.state = 'accepted' and (m.channel <> 'sms' or m.last_attempt_at < now() - interval '1 minute'))
+  )`;
+}
+
+/** Of the message `m` of the incident `i`. */
+function providerOf(tx: Queryable): Fragment {
+  return tx`i.fleet_id || ' ' || m.channel || case when m.channel in ('ntfy', 'webhook') then ' ' || m.contact_id else '' end`;
+}

@@ -33,7 +33,11 @@ export const silent: Watchdog = async (tx, { now, watchingSince }) => {
   const rows = await tx<Row<{ lastSeenAt: Date; blamed: boolean }>[]>`
     with feeds as materialized (
       select n.id, n.last_message_at, n.mqtt_url is null or n.status = 'connected' as up,
-        (select count(*) = 1 from (select from trackers where network_id = n.id and last_seen_at is not null limit 2) few) as alone,
+        (select watchdogs #>> '{rules,feed-down,enabled}' from fleets where id = n.fleet_id) is not distinct from 'false' or (
+          select count(*) <= 1 from (
+            select from trackers where network_id = n.id and last_seen_at is not null and silent_after_min is distinct from 0 limit 2
+          ) few
+        ) as alone,
         greatest(${watchingSince}::timestamptz, (
           select max(coalesce(cleared_at, 'infinity')) from incidents where kind = 'feed-down' and subject = n.id::text
         )) as well_since

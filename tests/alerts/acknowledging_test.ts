@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { ANNA, BEN, latestIncident, linkIn, settle } from "../support/alerts.ts";
+import { withToken } from "../support/api.ts";
 import { eventually } from "../support/eventually.ts";
 import { type Fobwatch, startFobwatch, startWithStack } from "../support/fobwatch.ts";
 import { stackError } from "../support/things-stack.ts";
@@ -83,6 +84,38 @@ Deno.test("a deliberate reply acknowledges; an automatic one, a stranger's and a
     ["note", "Anna", "By SMS: OK, I'm driving and will see this later"],
     ["acknowledged", "Anna", "by SMS"],
   ]);
+});
+
+Deno.test("an OK never acknowledges a panic whose text did not go out, and words stay in the panic's fleet", async () => {
+  await using fobwatch = await start({
+    twilio: ({ body }) => body.includes("unsent") ? new Response("", { status: 429 }) : undefined,
+  });
+  await press(fobwatch, "sent");
+  await press(fobwatch, "unsent");
+  assert.match(await fobwatch.text("OK"), /Acknowledged: sent/);
+  assert.match(await fobwatch.text("OK"), /sent: already taken/);
+  assert.equal(await fobwatch.state(), "open");
+
+  const neighbour = { email: "neighbour@example.org", password: "another password" };
+  await fobwatch.api.post("/users", neighbour);
+  const other = await withToken(fobwatch.url, neighbour);
+  await other.post("/contacts", ANNA);
+  const { id } = await other.post("/drills", {});
+  await settle(fobwatch);
+  await fobwatch.text("The door code is 4711");
+  assert.doesNotMatch(JSON.stringify(await other.list(`/incidents/${id}/timeline`)), /4711/);
+});
+
+Deno.test("correcting a wrong number alerts the right one, and takes the incident from the stranger", async () => {
+  await using fobwatch = await start();
+  await press(fobwatch);
+  await fobwatch.api.patch(`/contacts/${fobwatch.anna.id}`, { phone: BEN.phone });
+  await settle(fobwatch);
+  const [wrong, right] = fobwatch.twilio.received;
+  assert.deepEqual([right.to, (await visit(linkIn(right.body))).status], [BEN.phone, 200]);
+  assert.equal((await visit(linkIn(wrong.body), "POST")).status, 404);
+  await fobwatch.text("OK");
+  assert.equal(await fobwatch.state(), "open");
 });
 
 Deno.test("with two panics open, a reply must say which", async () => {

@@ -76,7 +76,10 @@ for (const [how, failure] of Object.entries(FAILURES)) {
     const escalations = (await fobwatch.api.list(`/incidents/${id}/timeline`)).filter(({ kind }) =>
       kind === "escalated"
     );
-    assert.deepEqual(escalations.map(({ text }) => text), ["No message of the step got through"]);
+    assert.deepEqual(escalations.map(({ text }) => text), [
+      "No message of the step got through",
+      "The policy got through to nobody, so everyone is alerted",
+    ]);
   });
 }
 
@@ -119,6 +122,27 @@ Deno.test("a tracker's own policy comes first, and one with nobody left in it gi
   );
   await api.patch(`/policies/${own.id}`, { isDefault: true });
   assert.deepEqual((await api.list("/policies")).filter(({ isDefault }) => isDefault).map(({ name }) => name), ["Own"]);
+});
+
+Deno.test("a policy whose channel has no provider gives way to everyone, by the channels that work", async () => {
+  await using fobwatch = await start({ config: { smtp: undefined } });
+  await fobwatch.api.patch(`/contacts/${fobwatch.contacts[0].id}`, { email: "anna@example.org" });
+  await fobwatch.api.patch(`/policies/${fobwatch.policy.id}`, { steps: [{ channels: ["email"] }] });
+  await fobwatch.press();
+  await eventually(() => fobwatch.twilio.received.length > 0);
+  assert.deepEqual(await takeTexts(fobwatch), panic("Anna", "Ben", "Cleo"));
+});
+
+Deno.test("removing the contact of a step that is over skips nobody", async () => {
+  await using fobwatch = await start();
+  await fobwatch.api.patch(`/policies/${fobwatch.policy.id}`, {
+    steps: fobwatch.contacts.map(({ id }) => ({ contactIds: [id] })),
+  });
+  await fobwatch.press();
+  await takeTexts(fobwatch);
+  await fobwatch.api.delete(`/contacts/${fobwatch.contacts[0].id}`);
+  await pass(fobwatch, 300);
+  assert.deepEqual(await takeTexts(fobwatch), panic("Ben"));
 });
 
 Deno.test("a drill tests every step at once, and shows whose message arrived", async () => {

@@ -107,6 +107,41 @@ Deno.test("a press that arrives hours late, behind a newer fix, alerts with its 
   assert.equal(fobwatch.twilio.received.length, 1);
 });
 
+Deno.test("a clear flag that comes late shows that a repeat was a second press, which is then told", async () => {
+  await using fobwatch = await start();
+  const flag = (sos: boolean, ago: number) =>
+    uplink({ at: minutesAgo(ago), fPort: 2, hex: "00", decoded: { sos, ...SQUARE } });
+  await fobwatch.deliver(flag(true, 8));
+  await takeTexts(fobwatch);
+  await fobwatch.api.post(`/incidents/${(await latestIncident(fobwatch)).id}/resolve`);
+  await fobwatch.deliver(flag(true, 0));
+  assert.deepEqual(await takeTexts(fobwatch), []);
+  await fobwatch.deliver(flag(false, 6), flag(false, 4), flag(true, 1));
+  assert.deepEqual(await takeTexts(fobwatch), PANIC);
+  assert.equal((await latestIncident(fobwatch)).state, "open");
+});
+
+Deno.test("an SOS that its tracker kept while out of range is dated by the tracker", async () => {
+  await using fobwatch = await start();
+  const time = Math.floor(minutesAgo(185).getTime() / 1000).toString(16);
+  const hex = `0900004000${time}016A951403AA5B2950`;
+  await fobwatch.deliver(uplink({ fPort: 5, hex, model: "sensecap/sensecapt1000-tracker-ab" }));
+  await settle(fobwatch);
+  assert.match(fobwatch.twilio.received[0].body, /\(3 h \d+ min late\)\nPosition: 61\.496105/);
+});
+
+Deno.test("a new press withdraws the news that someone has the incident, if that is still waiting", async () => {
+  await using fobwatch = await startFobwatch({
+    twilio: ({ body }) => body.startsWith("Ack") ? new Response("", { status: 503 }) : undefined,
+  });
+  await fobwatch.api.post("/contacts", ANNA);
+  await press(fobwatch, 1);
+  await settle(fobwatch);
+  await fobwatch.api.post(`/incidents/${(await latestIncident(fobwatch)).id}/acknowledge`);
+  await press(fobwatch, 2);
+  assert.equal((await latestIncident(fobwatch)).messages.find(({ kind }) => kind === "taken").state, "cancelled");
+});
+
 Deno.test("after an outage a contact gets one message, with all the news", async () => {
   let failing = true;
   await using fobwatch = await startFobwatch({ twilio: () => failing ? new Response("", { status: 503 }) : undefined });

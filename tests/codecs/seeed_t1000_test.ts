@@ -4,6 +4,7 @@ const FIX = "00 69B54DC5 FBC9FE14 FE017CFC";
 const UNDATED_FIX = "00 00000000 016A9514 03AA5B29";
 const filler = (bytes: number) => "41".repeat(bytes);
 const fixes = [{ ...SANTIAGO, time: NOON }];
+const sosFixes = [{ ...fixes[0], withSos: true }];
 const calm = { batteryPercent: 80, panic: false };
 const sos = { batteryPercent: 80, panic: true };
 
@@ -16,8 +17,8 @@ const STATUSES = [["01", 47], ["02", 16], ["05", 5]];
 
 table("seeed-t1000", [
   ["reads a fix with sensors", [5, `06 000000 ${FIX} 00FE 0000 50`], { fixes, ...calm }],
-  ["reads a bare fix", [5, `09 000040 ${FIX} 50`], { fixes, ...sos }],
-  ["reads a fix with acceleration", [5, `1A 000040 ${FIX} ${filler(10)} 50`], { fixes, ...sos }],
+  ["reads a bare fix", [5, `09 000040 ${FIX} 50`], { fixes: sosFixes, ...sos }],
+  ["reads a fix with acceleration", [5, `1A 000040 ${FIX} ${filler(10)} 50`], { fixes: sosFixes, ...sos }],
   ["takes neither a single press nor a shock for an SOS", [5, `09 404088 ${FIX} 50`], { fixes, ...calm }],
   ...SCANS.map((
     [id, length, noFix],
@@ -32,7 +33,7 @@ table("seeed-t1000", [
     ...sos,
   }],
   ["reads the short header of a raw scan", [5, `10 000000 ${filler(5)} 50 ${filler(3)}`], calm],
-  ["steps over a piece of a raw scan", [5, `0E 414141 03 414141 09 000040 ${FIX} 50`], { fixes, ...sos }],
+  ["steps over a piece of a raw scan", [5, `0E 414141 03 414141 09 000040 ${FIX} 50`], { fixes: sosFixes, ...sos }],
   ["steps over settings and errors", [5, `03 ${filler(31)} 04 ${filler(9)} 0D ${filler(4)} 09 000000 ${FIX} 50`], {
     fixes,
     ...calm,
@@ -40,11 +41,11 @@ table("seeed-t1000", [
   [
     "takes an SOS from any packet and the battery from the last",
     [5, `09 000040 ${FIX} 51 09 000000 ${UNDATED_FIX} 50`],
-    { fixes: [...fixes, SQUARE], ...sos },
+    { fixes: [...sosFixes, SQUARE], ...sos },
   ],
   ["keeps an SOS at 0,0", [5, `09 000040 ${"00".repeat(13)} 50`], { noFix: /no fix/, ...sos }],
   ["leaves out a battery above 100", [5, `09 000000 ${FIX} FF`], { fixes, panic: false }],
-  ["keeps what stands before an unknown packet", [5, `09 000040 ${FIX} 50 0C 4141`], { fixes, ...sos }],
+  ["keeps what stands before an unknown packet", [5, `09 000040 ${FIX} 50 0C 4141`], { fixes: sosFixes, ...sos }],
   ["keeps what stands before a short packet", [5, `09 000000 ${FIX} 50 06 00`], { fixes, ...calm }],
   ["keeps the SOS of a packet that is cut short", [5, `09 000040 ${FIX}`], { panic: true }],
   ["passes over its housekeeping ports", [199, "09 000040"], {}],

@@ -132,6 +132,13 @@ Deno.test("a panic with a suspect fix gives it as doubtful, and the next believa
   assert.equal(third, undefined);
 });
 
+Deno.test("a suspect fix is still doubtful when a panic only repeats it", async () => {
+  await using fobwatch = await startFobwatch();
+  await fobwatch.deliver(uplink({ ...SQUARE, at: minutesAgo(3) }), uplink({ ...SYDNEY, at: minutesAgo(1) }));
+  await fobwatch.deliver(uplink({ ...SYDNEY, ageMin: 1, panic: true, at: minutesAgo(0) }));
+  assert.equal((await fobwatch.api.list("/incidents"))[0].fixSuspect, true);
+});
+
 Deno.test("distance takes the short way", () => {
   assert.equal(Math.round(distanceM({ lat: 0, lon: 179.5 }, { lat: 0, lon: -179.5 })), 111_195);
   assert.equal(Math.round(distanceM({ lat: 10, lon: 20 }, { lat: -10, lon: -160 }) / 1000), 20_015);

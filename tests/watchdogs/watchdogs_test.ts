@@ -12,11 +12,11 @@ import { minutesAgo, SQUARE, uplink } from "../support/uplinks.ts";
 async function watch(fobwatch: Fobwatch) {
   const { sql } = fobwatch.services();
   for (const _ of [1, 2]) {
-    await runWatchdogs(sql, ["sms", "email"], new Date());
+    await runWatchdogs(sql, ["sms", "email", "webhook"], new Date());
     await sql`update watchdog_runs set ran_at = now() - interval '9 minutes', watching_since = now() - interval '9 days'`;
   }
   await sql`update watchdog_runs set ran_at = now() - interval '16 minutes' where kind = 'overuse'`;
-  await runWatchdogs(sql, ["sms", "email"], new Date());
+  await runWatchdogs(sql, ["sms", "email", "webhook"], new Date());
   await settle(fobwatch);
   return fobwatch.mail.received.splice(0).map(({ subject }) => subject).sort();
 }
@@ -138,7 +138,7 @@ Deno.test("our own gateway is told once on loss and once on return, and shows it
   assert.deepEqual(await becomes("online"), ["Gateway online again: Roof"]);
 });
 
-Deno.test("a failing provider is told by another, and is well again only once it takes a message", async () => {
+Deno.test("a failing provider is told by another, and is well again only once a message gets through", async () => {
   let failing = true;
   await using fobwatch = await startFobwatch({ twilio: () => failing ? new Response("", { status: 503 }) : undefined });
   const { api } = fobwatch;
@@ -152,7 +152,40 @@ Deno.test("a failing provider is told by another, and is well again only once it
   failing = false;
   await api.post("/drills", {});
   await settle(fobwatch);
+  await (await fobwatch.twilio.post(fobwatch.twilio.received[0].statusCallback!, { MessageStatus: "delivered" }))
+    .text();
   assert.deepEqual(await watch(fobwatch), ["Alerts work again: SMS"]);
+});
+
+Deno.test("texts that are all accepted and then refused are a failing provider", async () => {
+  await using fobwatch = await startFobwatch();
+  await fobwatch.api.post("/contacts", ANNA);
+  await fobwatch.deliver(uplink({ ...SQUARE, panic: true }));
+  const { statusCallback } = await eventually(() => fobwatch.twilio.received[0]);
+  await (await fobwatch.twilio.post(statusCallback!, { MessageStatus: "undelivered", ErrorCode: "30034" })).text();
+  await fobwatch.services().sql`update messages set created_at = now() - interval '3 minutes'`;
+  assert.deepEqual(await watch(fobwatch), ["Alerts are failing: SMS"]);
+});
+
+Deno.test("a fault that ends because an address or a limit was taken away is no good news", async () => {
+  await using receiver = startReceiver(() => new Response("", { status: 410 }));
+  await using fobwatch = await startFobwatch();
+  const { api } = fobwatch;
+  const { id } = await api.post("/contacts", { ...ANNA, webhookUrl: receiver.url });
+  await api.post("/drills", {});
+  await settle(fobwatch);
+  await fobwatch.services().sql`update messages set created_at = now() - interval '3 minutes'`;
+  await heardLast(fobwatch, 7 * 60, "fob-1");
+  assert.deepEqual(await watch(fobwatch), ["Alerts are failing: the webhook of Anna", "Tracker silent: fob-1"]);
+  await api.patch(`/contacts/${id}`, { webhookUrl: null });
+  await api.patch(`/trackers/${(await fobwatch.tracker()).id}`, { silentAfterMin: 0 });
+  assert.deepEqual([await watch(fobwatch), await api.list("/incidents?kind=fault&state=active")], [[], []]);
+});
+
+Deno.test("a network that has never brought anything is a fault too", async () => {
+  await using fobwatch = await startFobwatch();
+  await fobwatch.services().sql`update networks set created_at = now() - interval '3 hours'`;
+  assert.deepEqual(await watch(fobwatch), ["No uplinks from Test"]);
 });
 
 Deno.test("too much airtime, and a battery that drains, are warned of unless that is switched off", async () => {

@@ -29,7 +29,7 @@ export interface Demo extends AsyncDisposable {
   /** The account that every visitor gets, once `populate` has made it. */
   visitor: Promise<Caller>;
   populate(sql: Sql, vault: Vault): Promise<void>;
-  /** False for a device that is not simulated. */
+  /** False for a device that is not simulated, or has no button. */
   press(deviceId: string): boolean;
   /** Newest first. */
   inbox(): InboxItem[];
@@ -105,7 +105,7 @@ export async function startDemo(): Promise<Demo> {
     },
 
     press(deviceId) {
-      const tracker = trackers.find(({ character }) => character.deviceId === deviceId);
+      const tracker = trackers.find(({ character, model }) => character.deviceId === deviceId && model.hasButton);
       if (tracker) sendPanic(tracker);
       return Boolean(tracker);
     },

@@ -1,5 +1,6 @@
 /** What a tracker and The Things Stack would send, for the demo, the tests and the benchmark. */
 import { FOBWATCH_PORT } from "../codecs/fobwatch.ts";
+import type { Model } from "../codecs/reading.ts";
 
 export interface Status {
   lat?: number;
@@ -16,6 +17,8 @@ export interface Transmission {
   fCnt: number;
   fPort?: number;
   payload: Uint8Array;
+  decoded?: object;
+  model?: Model;
   rssi?: number;
 }
 
@@ -39,7 +42,9 @@ export function uplinkTopic(deviceId: string): string {
 }
 
 /** An uplink heard by two gateways, of the size and shape that The Things Network publishes. */
-export function uplinkMessage({ deviceId, receivedAt, fCnt, fPort, payload, rssi = -92 }: Transmission): string {
+export function uplinkMessage(
+  { deviceId, receivedAt, fCnt, fPort, payload, decoded, model, rssi = -92 }: Transmission,
+): string {
   const time = receivedAt.toISOString();
   const timestamp = receivedAt.getTime() * 1000 % 2 ** 32;
   const serial = [...deviceId].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) >>> 0, 0);
@@ -70,6 +75,8 @@ export function uplinkMessage({ deviceId, receivedAt, fCnt, fPort, payload, rssi
       f_port: fPort ?? FOBWATCH_PORT,
       f_cnt: fCnt || undefined,
       frm_payload: payload.toBase64(),
+      decoded_payload: decoded,
+      version_ids: model && { brand_id: model.brandId, model_id: model.modelId },
       rx_metadata: GATEWAYS.map(heardBy),
       settings: {
         data_rate: { lora: { bandwidth: 125000, spreading_factor: 7, coding_rate: "4/5" } },

@@ -1,4 +1,5 @@
-import { encodeFobwatch, uplinkMessage } from "./radio.ts";
+import { type DemoModel, MODELS } from "./models.ts";
+import { uplinkMessage } from "./radio.ts";
 import type { Character, Point } from "./tampere.ts";
 
 const MINUTE_MS = 60_000;
@@ -8,12 +9,11 @@ const ROUND_EVERY_MS = 8 * HOUR_MS;
 const REPORTS_PER_ROUND = 40;
 const METRES_PER_DEGREE = 111_200;
 const GATEWAY: Point = [61.4963, 23.7321];
-const VOLTS_PER_HOUR = 0.008;
-const FULL_VOLTS = 4.2;
 
 /** Makes three rounds a day in the past, and goes round without stopping from the start of the demo. */
 export class SimulatedTracker {
   readonly character: Character;
+  readonly model: DemoModel;
   readonly #startMs: number;
   readonly #points: Point[];
   /** The distance along the round at each point. */
@@ -26,6 +26,7 @@ export class SimulatedTracker {
 
   constructor(character: Character, startMs: number) {
     this.character = character;
+    this.model = MODELS[character.model ?? "fobwatch"];
     this.#startMs = startMs;
     const points = character.round.split(" ").map((pair) => pair.split(",").map(Number) as Point);
     this.#points = [...points, points[0]];
@@ -47,13 +48,13 @@ export class SimulatedTracker {
     const { deviceId, volts, indoorsMin } = this.character;
     const [lat, lon] = this.#placeAt(ms);
     const indoors = indoorsMin !== undefined && ms > this.#startMs - indoorsMin * MINUTE_MS;
-    const used = Math.max(0, this.#startMs - ms) / HOUR_MS * VOLTS_PER_HOUR;
-    const status = { volts: volts + used % (FULL_VOLTS - volts), panic, pressNumber: this.#pressNumber };
+    const used = Math.max(0, this.#startMs - ms) / HOUR_MS * this.model.voltsPerHour;
+    const status = { volts: volts + used % (this.model.fullVolts - volts), panic, pressNumber: this.#pressNumber };
     return uplinkMessage({
       deviceId,
       receivedAt: new Date(ms),
       fCnt: this.#fCnt++,
-      payload: encodeFobwatch(indoors ? status : { ...status, lat: lat + jitter(), lon: lon + jitter() }),
+      ...this.model.encode(indoors ? status : { ...status, lat: lat + jitter(), lon: lon + jitter() }),
       rssi: Math.round(-72 - metres([lat, lon], GATEWAY) / 160 - (indoors ? 12 : 0) - 4 * Math.random()),
     });
   }

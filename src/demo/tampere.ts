@@ -1,8 +1,12 @@
+import type { MODELS } from "./models.ts";
+
 export type Point = [lat: number, lon: number];
 
 export interface Character {
   deviceId: string;
   name: string;
+  /** Our own firmware, unless it says otherwise. */
+  model?: keyof typeof MODELS;
   speedKmh: number;
   /** Its voltage when the demo starts. */
   volts: number;
@@ -32,6 +36,7 @@ export const CAST: Character[] = [
   {
     deviceId: "dog-walker",
     name: "Dog walker",
+    model: "lgt92",
     speedKmh: 4,
     volts: 3.79,
     round: "61.4972,23.7440 61.4952,23.7425 61.4944,23.7370 61.4950,23.7300 61.4968,23.7235 61.4984,23.7260 " +
@@ -95,8 +100,9 @@ export const CAST: Character[] = [
   {
     deviceId: "trailer",
     name: "Trailer",
+    model: "oyster",
     speedKmh: 0,
-    volts: 3.65,
+    volts: 5.05,
     round: "61.4915,23.8330",
   },
   {

@@ -26,6 +26,12 @@ Deno.test("the demo needs no account, has a week of history, alerts its inbox an
 
   assert.equal(await page.locator(".banner").count(), 0);
 
+  const commercial = (await get("/trackers")).items.filter(({ model }) => model);
+  assert.deepEqual(commercial.map(({ codec, lastOutcome }) => [codec, lastOutcome]).sort(), [
+    ["digital-matter-oyster", "fix"],
+    ["dragino-lgt92", "fix"],
+  ]);
+
   await page.getByRole("link", { name: "Van 1" }).click();
   await page.getByRole("button", { name: "Press panic" }).click();
   await page.getByRole("link", { name: "Inbox" }).click();

@@ -98,7 +98,7 @@ function PointedFields({ fields: { lat, lon, battery, panic } }: { fields: NonNu
     ["Panic", panic?.path, panic && (panic.equals === undefined ? "When it is on" : `When it is “${panic.equals}”`)],
   ] as const;
   return (
-    <dl class="facts compact">
+    <dl class="facts">
       {parts.map(([label, path, remark]) => (
         <Fact key={label} label={label}>
           {path ? <code>{pathName(path)}</code> : "Found by name"}

@@ -9,10 +9,14 @@ function batteryOf({ batteryVolts: volts, batteryPercent: percent }: Reading): s
     .filter(Boolean).join(", ");
 }
 
-export function summarise(reading: Reading): string {
+export function ReadingSummary({ reading }: { reading: Reading }): VNode {
   const { positions, noFix } = reading;
   const where = positions.length > 1 ? count(positions.length, "fix", "fixes") : positions.map(coordinates)[0] ?? noFix;
-  return [where, batteryOf(reading)].filter(Boolean).join(" · ");
+  return (
+    <>
+      <span class="summary">{where}</span> <span class="charge">{batteryOf(reading)}</span>
+    </>
+  );
 }
 
 /** Items of a `dl` with the class `facts`. */

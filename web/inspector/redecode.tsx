@@ -13,10 +13,12 @@ interface RedecodeProps {
   tracker: Tracker;
   /** The codec was changed a moment ago. Changing it back leaves no other trace of what was read in between. */
   changed?: boolean;
+  /** Another codec is on show, which the offer would seem to be about. */
+  previewing?: boolean;
   onFinished?(): void;
 }
 
-export function RedecodeOffer({ tracker, changed, onFinished }: RedecodeProps): VNode | null {
+export function RedecodeOffer({ tracker, changed, previewing, onFinished }: RedecodeProps): VNode | null {
   const { id, historyOutdated, lastSeenAt, codec, fields } = tracker;
   const path = `/trackers/${id}/redecode`;
   // A run that was started or found under way here.
@@ -37,6 +39,7 @@ export function RedecodeOffer({ tracker, changed, onFinished }: RedecodeProps): 
     return () => clearTimeout(timer);
   }, [run]);
 
+  if (previewing && !running) return null;
   if (run?.state === "finished") {
     return <Note tone="good">History was decoded again: {count(run.done, "uplink")}. Nobody was alerted.</Note>;
   }

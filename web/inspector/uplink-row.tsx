@@ -5,7 +5,7 @@ import type { Uplink } from "../api.ts";
 import { Copyable } from "../components/buttons.tsx";
 import { Age, Fact, Pill, SignalBars, type Tone } from "../components/readouts.tsx";
 import { count, dateTime } from "../format.ts";
-import { ReadingFacts, summarise } from "./reading.tsx";
+import { ReadingFacts, ReadingSummary } from "./reading.tsx";
 
 interface UplinkRowProps {
   uplink: Uplink;
@@ -26,7 +26,7 @@ export function UplinkRow({ uplink, startsOpen, onPoint }: UplinkRowProps): VNod
           <span class="row-text">
             <span class="outcome">
               <Pill tone={tone}>{word}</Pill> {simulated && <Pill tone="neutral">Simulated</Pill>}{" "}
-              {reading ? summarise(reading) : problem}
+              {reading ? <ReadingSummary reading={reading} /> : problem}
             </span>
             {hex && <code>Port {fPort ?? 0} · {hex}</code>}
           </span>

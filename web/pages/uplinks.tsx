@@ -40,6 +40,7 @@ function Inspector({ tracker }: { tracker: Tracker }): VNode {
     setChanged(true);
     // The button that was pressed is about to go, and the keyboard's place with it.
     offer.current?.focus();
+    offer.current?.scrollIntoView({ block: "center" });
   }
 
   return (
@@ -52,7 +53,7 @@ function Inspector({ tracker }: { tracker: Tracker }): VNode {
           onPoint={onPoint && latestPayload ? () => onPoint(latestPayload) : undefined}
         />
         <div ref={offer} tabIndex={-1}>
-          <RedecodeOffer {...{ tracker, changed }} onFinished={() => setChanged(false)} />
+          <RedecodeOffer {...{ tracker, changed }} previewing={Boolean(preview)} onFinished={() => setChanged(false)} />
         </div>
       </div>
       {uplinks.data && <ErrorText error={uplinks.error} />}

@@ -45,6 +45,8 @@ for (const [size, options] of [["a desktop", DESKTOP], ["a phone", PHONE]] as co
           "/trackers/import",
           `/trackers/${id}`,
           `/trackers/${id}/setup`,
+          `/trackers/${id}/uplinks`,
+          `/trackers/${id}/health`,
           `/incidents/${incident.id}`,
         ]
       ) {

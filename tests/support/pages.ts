@@ -2,8 +2,9 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import axe from "axe-core";
-import type { Page } from "playwright-core";
+import type { BrowserContextOptions, Locator, Page } from "playwright-core";
 import { ADMIN } from "./api.ts";
+import { openBrowser } from "./browser.ts";
 import { eventually } from "./eventually.ts";
 import type { Fobwatch } from "./fobwatch.ts";
 
@@ -15,6 +16,17 @@ export async function signIn(page: Page, url: string) {
   await page.getByLabel("Password").fill(ADMIN.password);
   await page.keyboard.press("Enter");
   await page.getByText("Live", { exact: true }).waitFor();
+}
+
+/** A browser that is signed in at `/trackers/ID` of the tracker `fob-1`, or at a page below that. */
+export async function openTracker(fobwatch: Fobwatch, below = "", options?: BrowserContextOptions) {
+  const browser = fobwatch.use(await openBrowser(options));
+  await signIn(browser.page, `${fobwatch.url}/trackers/${(await fobwatch.tracker()).id}${below}`);
+  return browser;
+}
+
+export function fact(within: Page | Locator, label: string) {
+  return within.locator(`dt:text-is("${label}") + dd`);
 }
 
 export function click(page: Page, name: string) {

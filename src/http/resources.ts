@@ -4,6 +4,7 @@ import { ENTRY_KINDS, FAULT_KINDS, INCIDENT_KINDS, MESSAGE_KINDS } from "../aler
 import { CHANNEL_IDS } from "../channels/channel.ts";
 import { CODEC_IDS } from "../codecs/decode.ts";
 import { STORAGE_STATES } from "../networks/storage-record.ts";
+import { NETWORK_KINDS } from "../networks/uplink.ts";
 import { FieldMap } from "../codecs/field-map.ts";
 import { idsOf, TRACKER_BOARDS } from "../provisioning/catalogue.ts";
 import { BATTERY_PROFILES } from "../tracking/battery.ts";
@@ -46,7 +47,7 @@ export type Token = z.infer<typeof Token>;
 
 export const Network = z.object({
   id: z.string(),
-  kind: z.enum(["ttn"]),
+  kind: z.enum(NETWORK_KINDS),
   name: z.string(),
   mqttUrl: z.string().nullable(),
   username: z.string().nullable(),
@@ -54,6 +55,10 @@ export const Network = z.object({
   caCertificate: z.string().nullable(),
   apiUrl: z.string().nullable(),
   identityUrl: z.string().nullable(),
+  /** These three are ChirpStack's. Null is every application, and its default topics. */
+  applicationId: z.string().nullable(),
+  eventTopic: z.string().nullable(),
+  commandTopic: z.string().nullable(),
   defaultCodec: Codec,
   /** What the key lacked when it was last checked; null when it could not be. */
   missingRights: z.array(z.object({ right: z.string(), label: z.string(), neededTo: z.string() })).nullable(),

@@ -5,10 +5,11 @@ import { Refusal } from "../errors.ts";
 import type { KeyCheck, NetworkFields } from "./networks.ts";
 import { READ_TRAFFIC, readApplicationRights, requireRights, type Right } from "./ttn/rights.ts";
 import { type Application, StackError } from "./ttn/stack.ts";
+import type { NetworkKind } from "./uplink.ts";
 
 export type OpenNetwork = Application & { id: string };
 
-type Saved = NetworkFields & { id: string };
+export type SavedNetwork = NetworkFields & { id: string; kind: NetworkKind };
 
 /** The named network or, with none named, the fleet's only one that has an API. Its key is checked for `needed`. */
 export async function openNetwork(
@@ -25,7 +26,8 @@ export async function openNetwork(
   }
   const usable = networks.filter(({ apiUrl }) => apiUrl);
   if (usable.length > 1) throw refusal("There are several networks: say which one.");
-  const network = usable[0] ?? networks[0];
+  const network = usable[0] ?? networks.find(({ kind }) => kind === "ttn") ?? networks[0];
+  requireThingsStack(network, "networkId");
   const application = applicationOf(network);
   if (!application) {
     throw refusal(`The network ${network.name} needs an API address, a user name and an API key for this: edit it.`);
@@ -34,10 +36,18 @@ export async function openNetwork(
   return { ...application, id: network.id };
 }
 
+export function requireThingsStack({ kind, name }: Pick<SavedNetwork, "kind" | "name">, field?: string): void {
+  if (kind === "ttn") return;
+  const message = `This works only with The Things Stack, and ${name} is a ChirpStack network: ` +
+    "manage its devices and gateways in ChirpStack, and they appear here with their first uplink.";
+  throw new Refusal("invalid", message, field);
+}
+
 /** A network's settings with its key in the clear, or without one that was sealed under another secret key. */
-export async function readSaved(sql: Sql, vault: Vault, fleetId: string, id?: string): Promise<Saved[]> {
-  const rows = await sql<(Saved & { sealedApiKey: Uint8Array | null })[]>`
-    select id, name, mqtt_url, username, sealed_api_key, ca_certificate, api_url, identity_url from networks
+export async function readSaved(sql: Sql, vault: Vault, fleetId: string, id?: string): Promise<SavedNetwork[]> {
+  const rows = await sql<(SavedNetwork & { sealedApiKey: Uint8Array | null })[]>`
+    select id, kind, name, mqtt_url, username, sealed_api_key, ca_certificate, api_url, identity_url, command_topic
+    from networks
     where fleet_id = ${fleetId} and (${id ?? null}::uuid is null or id = ${id ?? null})`;
   return rows.map(({ sealedApiKey, ...network }) => ({ ...network, apiKey: sealedApiKey && vault.open(sealedApiKey) }));
 }

@@ -26,6 +26,7 @@ export async function claimTurns(sql: Sql, most: number): Promise<Turn[]> {
     from networks n
     where n.id = r.network_id and r.network_id in (
       select network_id from network_recovery where coalesce(leased_until, due_at) <= now()
+        and network_id in (select id from networks where kind = 'ttn')
       order by due_at limit ${most} for update skip locked
     )
     returning r.network_id, n.fleet_id, n.name, r.lease_id, n.rights,

@@ -1,34 +1,17 @@
 import { timingSafeEqual } from "node:crypto";
 import { hashToken } from "../accounts/credentials.ts";
-import type { Vault } from "../accounts/vault.ts";
 import type { Changes } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import { log } from "../log.ts";
 import { Wakeup } from "../wakeup.ts";
 import { within } from "../within.ts";
-import { Logbook } from "./logbook.ts";
-import { staySubscribed } from "./mqtt.ts";
-import { type FeedSettings, isWebhookSecret, listFeedSettings, saveFeedStatus } from "./networks.ts";
+import { Leases, RENEW_EVERY_MS } from "./chirpstack/leases.ts";
+import { abandonSession, hasSession } from "./chirpstack/sessions.ts";
+import { Feed, type FeedParts } from "./feed.ts";
+import { admitWebhook, type FeedSettings, listFeedSettings } from "./networks.ts";
 import type { Roster } from "./roster.ts";
-import { parseTtnMessage } from "./ttn/message.ts";
-import type { Arrival } from "./uplink.ts";
+import type { Arrival, NetworkKind } from "./uplink.ts";
 
-interface Feed {
-  settings: FeedSettings;
-  logbook: Logbook;
-  stop: AbortController;
-  /** Why it is not connected; null when it is; undefined before the first attempt has ended. */
-  problem?: string | null;
-}
-
-export interface FeedParts {
-  vault: Vault;
-  roster: Roster;
-  deliver(arrival: Arrival): void;
-}
-
-/** The Things Stack narrows the wildcard to the application that logged in, with or without a tenant. */
-const UPLINK_TOPIC = "v3/+/devices/+/up";
 const RECHECK_MS = 10_000;
 const LOOKUP_MS = 1000;
 const LAST_SAVE_MS = 2000;
@@ -39,15 +22,17 @@ const LAST_SAVE_MS = 2000;
  */
 export class Feeds implements AsyncDisposable {
   readonly #parts: FeedParts;
-  readonly #feeds = new Map<string, Feed>();
+  readonly #roster: Roster;
+  readonly #leases = new Leases();
   readonly #wakeup = new Wakeup();
-  readonly #startedAt = new Date();
+  #feeds = new Map<string, Feed>();
   #sql: Sql | undefined;
   #following: Promise<void> | undefined;
   #stopping = false;
 
-  constructor(parts: FeedParts) {
-    this.#parts = parts;
+  constructor({ roster, ...parts }: Pick<FeedParts, "vault" | "deliver"> & { roster: Roster }) {
+    this.#roster = roster;
+    this.#parts = { ...parts, leases: this.#leases, nodeStartedAt: new Date(), onChange: () => this.#wakeup.ring() };
   }
 
   get count(): number {
@@ -56,7 +41,9 @@ export class Feeds implements AsyncDisposable {
 
   /** Connects to the networks that the last run knew. */
   async resume(): Promise<void> {
-    this.#connectTo(await this.#parts.roster.load());
+    const networks = await this.#roster.load();
+    for (const { id, heldAs } of networks) if (heldAs) this.#leases.inherit(id, heldAs);
+    this.#connectTo(networks);
   }
 
   /** From here on the database says which networks there are. */
@@ -65,23 +52,31 @@ export class Feeds implements AsyncDisposable {
     const unsubscribe = changes.subscribe((change) => {
       if (!change || change.topic === "feeds") this.#wakeup.ring();
     });
-    const reconcile = (): Promise<void> =>
-      this.#reconcile(sql).catch((error) => log("Cannot read the list of networks", error));
+    let failing = false;
+    const reconcile = (): Promise<unknown> =>
+      this.#reconcile(sql).then(() => failing = false, (error) => {
+        if (!failing) log("Cannot read the list of networks, and will keep trying", error);
+        failing = true;
+      });
     // Before the server answers anyone, so that a status left by the last run is never shown.
     await reconcile();
     this.#following = (async () => {
-      while (await this.#wakeup.sleep(RECHECK_MS).then(() => !this.#stopping)) await reconcile();
+      while (await this.#wakeup.sleep(this.#pauseMs()).then(() => !this.#stopping)) await reconcile();
       unsubscribe();
-      for (const { logbook } of this.#feeds.values()) await logbook.save(sql, true).catch(() => {});
+      for (const feed of this.#feeds.values()) await feed.saveGaps(sql).catch(() => {});
+      await this.#leases.release(sql).catch(() => {});
     })();
   }
 
-  /** Undefined when that cannot be told: the network is not known here, and the database does not answer. */
-  async isWebhookSecret(networkId: string, secret: string): Promise<boolean | undefined> {
-    const known = this.#feeds.get(networkId);
-    if (known) return timingSafeEqual(known.settings.webhookSecretHash, hashToken(secret));
-    let answer: boolean | undefined;
-    const lookup = this.#sql && isWebhookSecret(this.#sql, networkId, secret).then((is) => answer = is, () => {});
+  /**
+   * The network's kind, or false for a wrong secret. Undefined when that cannot be told: the network is not known here,
+   * and the database does not answer.
+   */
+  async admitWebhook(networkId: string, secret: string): Promise<NetworkKind | false | undefined> {
+    const known = this.#feeds.get(networkId)?.settings;
+    if (known) return timingSafeEqual(known.webhookSecretHash, hashToken(secret)) && known.kind;
+    let answer: NetworkKind | false | undefined;
+    const lookup = this.#sql && admitWebhook(this.#sql, networkId, secret).then((kind) => answer = kind, () => {});
     await within(LOOKUP_MS, lookup);
     return answer;
   }
@@ -93,77 +88,41 @@ export class Feeds implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     if (this.#stopping) return;
     this.#stopping = true;
-    this.#feeds.forEach(close);
+    this.#feeds.forEach((feed) => feed.close());
     this.#wakeup.ring();
     await within(LAST_SAVE_MS, this.#following);
   }
 
+  #pauseMs(): number {
+    return this.#feeds.values().some(({ settings }) => hasSession(settings)) ? RENEW_EVERY_MS : RECHECK_MS;
+  }
+
   async #reconcile(sql: Sql): Promise<void> {
     const networks = await listFeedSettings(sql);
+    await this.#tendSessions(sql, networks);
     if (this.#stopping) return;
     this.#connectTo(networks);
-    await this.#parts.roster.save(networks);
+    await this.#roster.save(networks.map((network) => ({ ...network, heldAs: this.#leases.heldAs(network.id) })));
     for (const network of networks) {
-      const { problem, logbook } = this.#feeds.get(network.id)!;
-      await logbook.save(sql, this.#stopping);
-      const status = problem === undefined ? "connecting" : problem ? "disconnected" : "connected";
-      const reason = problem ?? null;
-      if (network.mqttUrl && (status !== network.status || reason !== network.statusReason)) {
-        await saveFeedStatus(sql, network, status, reason);
-      }
+      const feed = this.#feeds.get(network.id)!;
+      await feed.saveGaps(sql);
+      await feed.saveStatus(sql, network);
     }
+  }
+
+  /** Comes before the roster is saved, so that not even a crash forgets a session that is no longer wanted. */
+  async #tendSessions(sql: Sql, networks: FeedSettings[]): Promise<void> {
+    const wanted = new Set(networks.filter(hasSession).map(({ id }) => id));
+    const known = this.#feeds.values().filter(({ settings }) => hasSession(settings)).toArray();
+    for (const { settings } of known) if (!wanted.has(settings.id)) await abandonSession(sql, settings);
+    if (wanted.size + known.length === 0) return;
+    await this.#leases.renew(sql, known.filter(({ failing }) => failing).map(({ settings }) => settings.id));
   }
 
   #connectTo(networks: FeedSettings[]): void {
-    const before = new Map(this.#feeds);
-    this.#feeds.clear();
-    for (const settings of networks) {
-      const old = before.get(settings.id);
-      const unchanged = old?.settings.revision === settings.revision;
-      if (old && !unchanged) close(old);
-      before.delete(settings.id);
-      this.#feeds.set(settings.id, unchanged ? old : this.#open(settings, old?.logbook));
-    }
-    before.forEach(close);
+    const before = this.#feeds;
+    this.#feeds = new Map(networks.map((one) => [one.id, before.get(one.id) ?? new Feed(one, this.#parts)]));
+    for (const [id, feed] of before) if (!this.#feeds.has(id)) feed.close();
+    for (const settings of networks) this.#feeds.get(settings.id)!.follow(settings);
   }
-
-  #open(settings: FeedSettings, logbook = new Logbook(settings.id, this.#startedAt)): Feed {
-    const feed: Feed = { settings, logbook, stop: new AbortController() };
-    if (!settings.mqttUrl) {
-      logbook.setListening(true);
-      return feed;
-    }
-    const onStatus = (problem: string | null): void => {
-      if (problem === feed.problem || feed.stop.signal.aborted) return;
-      feed.problem = problem;
-      logbook.setListening(problem === null);
-      log(`Network "${settings.name}": ${problem ?? "connected."}`);
-      this.#wakeup.ring();
-    };
-    const { vault, deliver } = this.#parts;
-    const password = settings.sealedApiKey ? vault.open(settings.sealedApiKey) : undefined;
-    if (password === null) {
-      onStatus("The API key was saved under another secret key: restore FOBWATCH_SECRET_KEY, or enter the key again.");
-      return feed;
-    }
-    staySubscribed({
-      url: settings.mqttUrl,
-      username: settings.username ?? undefined,
-      password,
-      caCertificate: settings.caCertificate ?? undefined,
-      topic: UPLINK_TOPIC,
-      onStatus,
-      onMessage(payload) {
-        const arrivedAt = new Date();
-        const message = parseTtnMessage(payload, arrivedAt);
-        if (message) deliver({ networkId: settings.id, arrivedAt, ...message });
-      },
-    }, feed.stop.signal);
-    return feed;
-  }
-}
-
-function close({ stop, logbook }: Feed): void {
-  stop.abort();
-  logbook.setListening(false);
 }

@@ -11,13 +11,18 @@ export interface Gap extends Verdict {
   startedAt: Date;
   /** Null while it lasts. */
   endedAt: Date | null;
-  /** Uplinks that the storage gave back. */
+  /** Uplinks that the storage or the broker's queue gave back. */
   recovered: number;
 }
+
+/** What a reconnect showed of a broker's session. `unreachable` was kept, by a broker that may have been down. */
+export type SessionFate = "kept" | "unreachable" | "lost";
 
 export interface Span {
   from: Date;
   to: Date;
+  /** As found at its start. */
+  session?: SessionFate;
 }
 
 const GAPS_KEPT = 1000;
@@ -28,12 +33,14 @@ const MARGIN_MS = 60_000;
  * Notes that a node listened throughout a span. The time since any node last did is a gap; and a gap inside the span,
  * which another node reported, was none.
  */
-export function recordListening(sql: Sql, networkId: string, { from, to }: Span, nodeStartedAt: Date): Promise<void> {
+export function recordListening(sql: Sql, networkId: string, span: Span, nodeStartedAt: Date): Promise<void> {
+  const { from, to, session = null } = span;
   return changeGaps(sql, networkId, async (tx, listenedUntil) => {
     const opened = listenedUntil !== null && listenedUntil < from &&
       await openGap(tx, networkId, listenedUntil, nodeStartedAt);
     const closed = await tx`
-      update network_gaps set ended_at = greatest(started_at, ${from})
+      update network_gaps set ended_at = greatest(started_at, ${from}),
+        session = case when ${session}::text = 'kept' then coalesce(session, 'kept') else ${session} end
       where network_id = ${networkId} and ended_at is null and started_at < ${to}`;
     const disproved = await tx`
       delete from network_gaps
@@ -88,11 +95,21 @@ export async function recordRecovered(sql: Sql, networkId: string, times: Date[]
 export async function judgeGaps(tx: Queryable, networkId: string, record: StorageRecord): Promise<void> {
   const gaps = await tx<Gap[]>`
     select id, started_at, ended_at from network_gaps where network_id = ${networkId} and state <> 'filled'`;
-  const rows = gaps.map((gap) => ({ id: gap.id, ...judgeGap(gap, record) }));
-  await tx`
+  await saveVerdicts(tx, networkId, gaps.map((gap) => ({ id: gap.id, ...judgeGap(gap, record) })));
+}
+
+/** True if any of them is news. */
+export async function saveVerdicts(
+  tx: Queryable,
+  networkId: string,
+  rows: (Verdict & { id: string })[],
+): Promise<boolean> {
+  if (rows.length === 0) return false;
+  const { count } = await tx`
     update network_gaps g set state = v.state, reason = v.reason
     from ${rowsOf(tx, "v", rows, { id: "bigint", state: "text", reason: "text" })}
     where g.network_id = ${networkId} and g.id = v.id and (g.state, g.reason) is distinct from (v.state, v.reason)`;
+  return count > 0;
 }
 
 /** Newest first. */
@@ -129,7 +146,8 @@ async function changeGaps(
 async function openGap(tx: Queryable, networkId: string, startedAt: Date, nodeStartedAt: Date): Promise<boolean> {
   const cause = startedAt < nodeStartedAt ? "server-down" : "disconnected";
   const { count } = await tx`
-    insert into network_gaps (network_id, cause, started_at) values (${networkId}, ${cause}, ${startedAt})
+    insert into network_gaps (network_id, cause, started_at, qos)
+    select network_id, ${cause}, ${startedAt}, qos from network_recovery where network_id = ${networkId}
     on conflict do nothing`;
   if (count > 0) await forgetOldGaps(tx, networkId);
   return count > 0;

@@ -1,27 +1,48 @@
-import { randomBytes } from "node:crypto";
+import type { Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import mqtt from "mqtt";
-import { describeError } from "../errors.ts";
+import { Acks } from "./acks.ts";
+import { ANSWER_TIMEOUT_MS, type Broker, connectToBroker, explain, HUNG_UP } from "./broker.ts";
+import type { NetworkKind } from "./uplink.ts";
 
-export interface Subscription {
-  url: string;
-  username?: string;
-  password?: string;
-  caCertificate?: string;
+export interface Delivery {
   topic: string;
-  /** Must not wait for anything: The Things Stack drops what a slow reader leaves. */
-  onMessage(payload: Uint8Array): void;
-  /** Null once subscribed; otherwise why not, with the remedy. */
-  onStatus(problem: string | null): void;
+  payload: Uint8Array;
+  qos: number;
+  /** At QoS 1: acknowledges a message that is safe, or has the broker send it again. */
+  settle?(safe: boolean): void;
+}
+
+/** With it, the subscription is at QoS 1 and the broker queues messages between connections. */
+export interface Session {
+  clientId: string;
+  /** What earlier connections may have left subscribed. */
+  formerFilters: string[];
+  /** Another node may be using it, and each reconnect would throw that one off. */
+  contested(): boolean;
+}
+
+export interface Subscription extends Broker {
+  filter: string;
+  session?: Session;
+  /** Must not wait for anything: The Things Stack drops what a slow reader leaves, and pings would wait too. */
+  onMessage(delivery: Delivery): void;
+  onSubscribed(sessionPresent: boolean): void;
+  /** Why it is not subscribed, with the remedy. */
+  onProblem(problem: string): void;
 }
 
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 15_000;
-const ANSWER_TIMEOUT_MS = 15_000;
-const KEEPALIVE_S = 20;
 /** A connection that held this long starts the back-off afresh. */
 const STEADY_MS = 5000;
 const SUBSCRIPTION_REFUSED = 0x80;
+/** Given to MQTT.js's `handleMessage`, it makes that go on to the next packet without acknowledging this one. */
+const NOT_YET = new Error("It is acknowledged once it is durable.");
+
+const SUBSCRIPTION_REMEDIES: Record<NetworkKind, string> = {
+  ttn: "give the key the right to read traffic",
+  chirpstack: "let this user read it, or name the one application that it may read",
+};
 
 /**
  * Stays subscribed until `signal` aborts. Each attempt gets a new client, because MQTT.js on its own stops after a
@@ -30,11 +51,12 @@ const SUBSCRIPTION_REFUSED = 0x80;
 export async function staySubscribed(subscription: Subscription, signal: AbortSignal): Promise<void> {
   for (let failures = 0; !signal.aborted; failures++) {
     const { problem, heldMs } = await subscribeOnce(subscription, signal)
-      .catch((error) => ({ problem: explain(error, subscription.url), heldMs: 0 }));
+      .catch((error) => ({ problem: explain(error, subscription), heldMs: null }));
     if (signal.aborted) return;
-    subscription.onStatus(problem);
-    if (heldMs > STEADY_MS) failures = 0;
-    await sleep(retryDelayMs(failures), undefined, { signal }).catch(() => {});
+    subscription.onProblem(problem);
+    if (heldMs && heldMs > STEADY_MS) failures = 0;
+    const yields = heldMs !== null && subscription.session?.contested();
+    await sleep(yields ? LONGEST_RETRY_MS : retryDelayMs(failures), undefined, { signal }).catch(() => {});
   }
 }
 
@@ -42,76 +64,51 @@ export function retryDelayMs(failures: number): number {
   return Math.min(FIRST_RETRY_MS * 2 ** failures, LONGEST_RETRY_MS) * (0.7 + 0.3 * Math.random());
 }
 
-/** Settles when the connection has ended. */
+/** Settles when the connection has ended. `heldMs` is null if it never subscribed. */
 async function subscribeOnce(
-  { url, username, password, caCertificate, topic, onMessage, onStatus }: Subscription,
+  subscription: Subscription,
   signal: AbortSignal,
-): Promise<{ problem: string; heldMs: number }> {
-  const client = mqtt.connect(url, {
-    protocolVersion: 4,
-    clientId: `fobwatch-${randomBytes(6).toString("hex")}`,
-    username,
-    password,
-    ca: caCertificate,
-    keepalive: KEEPALIVE_S,
-    connectTimeout: 2 * ANSWER_TIMEOUT_MS,
-    reconnectPeriod: 0,
-    resubscribe: false,
-    timerVariant: "native",
-  });
+): Promise<{ problem: string; heldMs: number | null }> {
+  const { kind, filter, session, onMessage, onSubscribed } = subscription;
+  const client = connectToBroker(subscription, { clientId: session?.clientId, clean: !session });
   const { promise: ended, resolve: end } = Promise.withResolvers<string>();
   const abort = (): void => end("Stopped.");
-  const deadline = setTimeout(() => end(explain({ code: "ETIMEDOUT" }, url)), ANSWER_TIMEOUT_MS);
+  const deadline = setTimeout(() => end(explain({ code: "ETIMEDOUT" }, subscription)), ANSWER_TIMEOUT_MS);
+  const acks = new Acks((packets) => client.stream.writable && client.stream.write(packets));
   let subscribedAt: number | undefined;
 
+  function oweAck(messageId: number): Delivery["settle"] {
+    const acknowledge = acks.owe(messageId);
+    // A broker sends a message again only on a new connection.
+    return (safe) => safe ? acknowledge() : end("Fobwatch cannot store messages, and leaves them with the broker.");
+  }
+
   signal.addEventListener("abort", abort);
-  client.on("message", (_topic, payload) => onMessage(payload));
-  client.on("error", (error) => end(explain(error, url)));
-  client.on("close", () =>
-    end(
-      subscribedAt
-        ? "The server closed the connection."
-        : "The server hung up without answering: check the port, and whether it needs mqtts:// or mqtt://.",
-    ));
-  client.on("connect", () =>
-    client.subscribe(topic, { qos: 0 }, (error, grants) => {
+  client.handleMessage = ({ qos }, next) => next(qos === 1 ? NOT_YET : undefined);
+  client.on("message", (topic, payload, { qos, messageId }) => {
+    onMessage({ topic, payload, qos, settle: qos === 1 ? oweAck(messageId!) : undefined });
+  });
+  client.on("error", (error) => end(explain(error, subscription)));
+  client.on("close", () => end(subscribedAt ? "The server closed the connection." : HUNG_UP));
+  client.on("connect", ({ sessionPresent }) => {
+    // The broker sends only a few messages ahead of their acknowledgements, so those must not linger.
+    (client.stream as Partial<Socket>).setNoDelay?.(true);
+    client.subscribe(filter, { qos: session ? 1 : 0 }, (error, grants) => {
       if (error && !client.connected) return;
       if (error || !grants?.length || grants.some(({ qos }) => qos === SUBSCRIPTION_REFUSED)) {
-        return end(`The server refused the subscription to ${topic}: give the key the right to read traffic.`);
+        return end(`The server refused the subscription to ${filter}: ${SUBSCRIPTION_REMEDIES[kind]}.`);
       }
+      const stale = session?.formerFilters.filter((former) => former !== filter) ?? [];
+      if (stale.length > 0) client.unsubscribe(stale);
       clearTimeout(deadline);
       subscribedAt = Date.now();
-      onStatus(null);
-    }));
+      onSubscribed(sessionPresent);
+    });
+  });
 
   const problem = await ended;
   signal.removeEventListener("abort", abort);
   clearTimeout(deadline);
   client.end(true);
-  return { problem, heldMs: subscribedAt ? Date.now() - subscribedAt : 0 };
-}
-
-function explain(error: unknown, url: string): string {
-  const { host } = new URL(url);
-  const detail = describeError(error);
-  switch ((error as { code?: string | number }).code) {
-    case 1:
-      return `${host} does not speak MQTT 3.1.1.`;
-    case 3:
-      return "The server is unavailable, or this application has too many MQTT connections.";
-    case 4:
-    case 5:
-      return "The server refused the login: check the application id and the API key, which may have expired.";
-    case "ENOTFOUND":
-    case "EAI_AGAIN":
-      return `Cannot find ${host}: check the address and this machine's internet connection.`;
-    case "ECONNREFUSED":
-      return `${host} refused the connection: check the address and the port.`;
-    case "ETIMEDOUT":
-      return `${host} does not answer: check the address, and that no firewall blocks the port.`;
-  }
-  if (/certificate|issuer/i.test(detail)) {
-    return `The TLS certificate of ${host} is not trusted (${detail}): check the address, or add its CA certificate.`;
-  }
-  return `The connection to ${host} failed (${detail}).`;
+  return { problem, heldMs: subscribedAt ? Date.now() - subscribedAt : null };
 }

@@ -5,9 +5,12 @@ import { announce } from "../db/changes.ts";
 import type { Fragment, Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
 import { requestBackfill, startAfresh } from "./backfill-turns.ts";
+import { NO_BROKER, QOS_0 } from "./chirpstack/gap-verdict.ts";
+import { eventFilter, type TopicSettings } from "./chirpstack/topics.ts";
 import type { StorageRecord } from "./storage-record.ts";
 import { APPLICATION_RIGHTS, missingRights, READ_TRAFFIC, type Right } from "./ttn/rights.ts";
 import { MANAGE_PACKAGES } from "./ttn/storage.ts";
+import type { NetworkKind } from "./uplink.ts";
 
 export type FeedStatus = "connecting" | "connected" | "disconnected";
 
@@ -21,6 +24,10 @@ export interface NetworkFields {
   apiUrl?: string | null;
   identityUrl?: string | null;
   defaultCodec?: CodecId;
+  /** These three are ChirpStack's. */
+  applicationId?: string | null;
+  eventTopic?: string | null;
+  commandTopic?: string | null;
 }
 
 /** What came of asking the network about the API key. Both are null where there is no API to ask. */
@@ -31,7 +38,7 @@ export interface KeyCheck {
 
 export interface Network extends Required<Omit<NetworkFields, "apiKey">> {
   id: string;
-  kind: "ttn";
+  kind: NetworkKind;
   hasApiKey: boolean;
   missingRights: Right[] | null;
   keyProblem: string | null;
@@ -46,9 +53,10 @@ export interface Network extends Required<Omit<NetworkFields, "apiKey">> {
 }
 
 /** What it takes to receive from a network. */
-export interface FeedSettings {
+export interface FeedSettings extends TopicSettings {
   id: string;
   fleetId: string;
+  kind: NetworkKind;
   revision: number;
   name: string;
   mqttUrl: string | null;
@@ -56,15 +64,17 @@ export interface FeedSettings {
   sealedApiKey: Uint8Array | null;
   caCertificate: string | null;
   webhookSecretHash: Uint8Array;
+  formerFilters: string[];
 }
 
-type ListedFeed = FeedSettings & { status: FeedStatus; statusReason: string | null };
+export type ListedFeed = FeedSettings & { status: FeedStatus; statusReason: string | null };
 
-type Row = Omit<Network, "missingRights"> & KeyCheck;
+type Row = Omit<Network, "missingRights"> & KeyCheck & { qos: number | null };
 
 const columns = (sql: Queryable): Fragment =>
   sql`
     id, kind, name, mqtt_url, username, ca_certificate, api_url, identity_url, default_codec,
+    application_id, event_topic, command_topic, (select qos from network_recovery where network_id = networks.id),
     sealed_api_key is not null as has_api_key, rights, key_problem,
     case when mqtt_url is null then 'webhook' else status end as status, status_reason, status_since, last_message_at,
     json_build_object(
@@ -87,7 +97,7 @@ export function createNetwork(
   sql: Sql,
   vault: Vault,
   fleetId: string,
-  { kind, ...fields }: NetworkFields & Partial<KeyCheck> & { kind: "ttn"; name: string },
+  { kind, ...fields }: NetworkFields & Partial<KeyCheck> & { kind: NetworkKind; name: string },
 ): Promise<Network & { webhookSecret: string }> {
   const webhookSecret = newToken("fobhook_");
   const row = { fleet_id: fleetId, kind, webhook_secret_hash: hashToken(webhookSecret), ...toRow(vault, fields) };
@@ -111,7 +121,7 @@ export function updateNetwork(
   return sql.begin(async (tx) => {
     await tx`update networks set ${tx(row)} where fleet_id = ${fleetId} and id = ${id}`;
     // A reconnect can lose uplinks, so only a change to the connection itself causes one.
-    const moved = (["mqttUrl", "username", "caCertificate"] as const)
+    const moved = (["mqttUrl", "username", "caCertificate", "applicationId", "eventTopic"] as const)
       .some((key) => fields[key] !== undefined && fields[key] !== before[key]);
     // The broker reads a key's rights only when it connects.
     const wasDeaf = before.missingRights?.some(({ right }) => right === READ_TRAFFIC.right);
@@ -120,7 +130,13 @@ export function updateNetwork(
         update networks set revision = revision + 1, status = 'connecting', status_reason = null, status_since = now()
         where fleet_id = ${fleetId} and id = ${id}`;
     }
-    if (leadsElsewhere(before, fields)) await startAfresh(tx, id);
+    if (moved && before.kind === "chirpstack") {
+      const filter = eventFilter(before);
+      await tx`
+        update networks set former_filters = array_append(array_remove(former_filters, ${filter}), ${filter})
+        where fleet_id = ${fleetId} and id = ${id}`;
+    }
+    if (before.kind === "ttn" && leadsElsewhere(before, fields)) await startAfresh(tx, id);
     else await requestBackfill(tx, id);
     await announceEdit(tx, fleetId);
     return await findNetwork(tx, fleetId, id);
@@ -152,15 +168,18 @@ export async function listNetworks(
   return toPage(rows.map((row) => ({ ...toNetwork(row), cursor: row.cursor })), limit);
 }
 
-export async function isWebhookSecret(sql: Sql, id: string, secret: string): Promise<boolean> {
-  return (await sql`select from networks where id = ${id} and webhook_secret_hash = ${hashToken(secret)}`).length > 0;
+/** The network's kind, if this is its webhook's secret. */
+export async function admitWebhook(sql: Sql, id: string, secret: string): Promise<NetworkKind | false> {
+  const [network] = await sql<{ kind: NetworkKind }[]>`
+    select kind from networks where id = ${id} and webhook_secret_hash = ${hashToken(secret)}`;
+  return network?.kind ?? false;
 }
 
 /** Of every fleet. */
 export async function listFeedSettings(sql: Sql): Promise<ListedFeed[]> {
   return await sql<ListedFeed[]>`
     select id, fleet_id, revision, name, mqtt_url, username, sealed_api_key, ca_certificate, webhook_secret_hash,
-      status, status_reason
+      kind, application_id, event_topic, former_filters, status, status_reason
     from networks order by id`;
 }
 
@@ -182,7 +201,11 @@ function leadsElsewhere({ username: before }: Network, { username: after }: Netw
   return Boolean(before && after && before.split("@")[0] !== after.split("@")[0]);
 }
 
-function toNetwork({ rights, ...network }: Row): Network {
+function toNetwork({ rights, qos, ...network }: Row): Network {
+  if (network.kind === "chirpstack") {
+    const problem = !network.mqttUrl ? NO_BROKER : qos === 0 ? QOS_0 : null;
+    return { ...network, missingRights: null, storage: { state: "absent", problem, canSwitchOn: false } };
+  }
   const wanted = APPLICATION_RIGHTS.filter((right) => right !== READ_TRAFFIC || network.mqttUrl);
   return { ...network, missingRights: rights && missingRights(rights, wanted) };
 }
@@ -200,6 +223,9 @@ function toRow(
     api_url: fields.apiUrl,
     identity_url: fields.identityUrl,
     default_codec: fields.defaultCodec,
+    application_id: fields.applicationId,
+    event_topic: fields.eventTopic,
+    command_topic: fields.commandTopic,
     rights: fields.rights,
     key_problem: fields.keyProblem,
   };

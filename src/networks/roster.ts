@@ -3,6 +3,10 @@ import { z } from "zod";
 import { replaceDurably } from "../durable.ts";
 import { log } from "../log.ts";
 import type { FeedSettings } from "./networks.ts";
+import { NETWORK_KINDS } from "./uplink.ts";
+
+/** `heldAs` names this node's lease on the broker's session, if it has that. */
+type Entry = FeedSettings & { heldAs: string | null };
 
 const Bytes = z.codec(z.base64(), z.custom<Uint8Array>(), {
   decode: (text) => Uint8Array.fromBase64(text),
@@ -13,6 +17,7 @@ const Bytes = z.codec(z.base64(), z.custom<Uint8Array>(), {
 const Saved = z.array(z.object({
   id: z.string(),
   fleetId: z.string(),
+  kind: z.enum(NETWORK_KINDS).default("ttn"),
   revision: z.int(),
   name: z.string(),
   mqttUrl: z.string().nullable(),
@@ -20,6 +25,10 @@ const Saved = z.array(z.object({
   sealedApiKey: Bytes.nullable(),
   caCertificate: z.string().nullable(),
   webhookSecretHash: Bytes,
+  applicationId: z.string().nullable().default(null),
+  eventTopic: z.string().nullable().default(null),
+  formerFilters: z.array(z.string()).default([]),
+  heldAs: z.string().nullable().default(null),
 }));
 
 export class Roster {
@@ -31,7 +40,7 @@ export class Roster {
     this.#path = path;
   }
 
-  async load(): Promise<FeedSettings[]> {
+  async load(): Promise<Entry[]> {
     try {
       this.#saved = await Deno.readTextFile(this.#path);
       return Saved.decode(JSON.parse(this.#saved));
@@ -41,7 +50,7 @@ export class Roster {
     }
   }
 
-  async save(networks: FeedSettings[]): Promise<void> {
+  async save(networks: Entry[]): Promise<void> {
     const text = JSON.stringify(Saved.encode(networks));
     if (text === this.#saved) return;
     try {

@@ -45,7 +45,7 @@ export const RETENTION_MS = 24 * 3_600_000;
 const OFF = "The Storage Integration is off, so uplinks that Fobwatch misses are lost: switch it on.";
 const LAGGING = "The Storage Integration lacks uplinks that came over five minutes ago, so it is off or far behind: " +
   "check it in the network's console.";
-const ASK = "Ask the people who carry trackers whether they needed help.";
+export const ASK = "Ask the people who carry trackers whether they needed help.";
 
 export function readFrom({ startsAt, watermark }: StorageRecord): Date {
   return new Date((watermark ?? startsAt).getTime() - WRITE_DELAY_MS);

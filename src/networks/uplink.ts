@@ -1,5 +1,8 @@
 import type { Frame } from "../codecs/reading.ts";
 
+export const NETWORK_KINDS = ["ttn", "chirpstack"] as const;
+export type NetworkKind = typeof NETWORK_KINDS[number];
+
 /** One gateway's copy of a frame. */
 export interface Reception {
   gatewayId: string;
@@ -15,6 +18,12 @@ export interface Uplink extends Frame {
   applicationId: string;
   deviceId: string;
   devEui?: string;
+  /** `deviceId` is the EUI, which stays the same in another application. */
+  knownByEui?: boolean;
+  /** For a tracker that this uplink creates. */
+  deviceName?: string;
+  /** The same on each copy of a frame whose time had to be guessed. */
+  frameId?: string;
   /** By the network server's clock. */
   receivedAt: Date;
   /** Nanoseconds past `receivedAt`, which holds only milliseconds. */

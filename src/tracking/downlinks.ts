@@ -6,7 +6,8 @@ import { announce } from "../db/changes.ts";
 import type { Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
 import { Refusal } from "../errors.ts";
-import { openNetwork } from "../networks/access.ts";
+import { openNetwork, readSaved } from "../networks/access.ts";
+import { publishDownlink } from "../networks/chirpstack/downlinks.ts";
 import { pushDownlink } from "../networks/ttn/downlinks.ts";
 import { idsOf, TRACKER_BOARDS } from "../provisioning/catalogue.ts";
 
@@ -14,7 +15,7 @@ export interface Downlink {
   id: string;
   fPort: number;
   hex: string;
-  /** `queued` is on the network server, which sends it after the tracker's next uplink. */
+  /** `queued` is with the network server or its broker, to go out after the tracker's next uplink. */
   state: "pending" | "queued" | "failed";
   answer: string | null;
   createdAt: Date;
@@ -25,6 +26,7 @@ interface Due {
   fleetId: string;
   incidentId: string | null;
   networkId: string | null;
+  applicationId: string;
   deviceId: string;
   fPort: number;
   payload: Uint8Array;
@@ -34,14 +36,15 @@ interface Due {
 const DEAF_BOARDS = idsOf(TRACKER_BOARDS).filter((id) => !TRACKER_BOARDS[id].listens);
 const KEEP_TRYING = "15 minutes";
 
-/** For the latest press, if it came from our firmware on a board that may listen, and its network has an API. */
+/** For the latest press, if it came from our firmware on a board that may listen, and its network takes downlinks. */
 export async function queueHelpIsComing(tx: Queryable, incidentId: string): Promise<void> {
   await tx`
     insert into downlinks (tracker_id, incident_id, f_port, payload)
     select t.id, ${incidentId}, ${FOBWATCH_PORT}, set_byte('\\x0100', 1, p.press_number)
     from (select * from presses where incident_id = ${incidentId} order by pressed_at desc limit 1) p
     join trackers t on t.id = p.tracker_id join networks n on n.id = t.network_id
-    where p.press_number is not null and n.api_url is not null and coalesce(t.board, '') <> all(${DEAF_BOARDS})`;
+    where p.press_number is not null and coalesce(t.board, '') <> all(${DEAF_BOARDS})
+      and case n.kind when 'chirpstack' then n.mqtt_url else n.api_url end is not null`;
 }
 
 export async function queueDownlink(sql: Sql, trackerId: string, fPort: number, hex: string): Promise<Downlink> {
@@ -72,7 +75,7 @@ export async function sendDownlinks(sql: Sql, vault: Vault): Promise<void> {
     where t.id = d.tracker_id and d.id in (
       select id from downlinks where state = 'pending' and next_attempt_at <= now() limit 20 for update skip locked
     )
-    returning d.id, t.fleet_id, d.incident_id, t.network_id, t.device_id, d.f_port, d.payload,
+    returning d.id, t.fleet_id, d.incident_id, t.network_id, t.application_id, t.device_id, d.f_port, d.payload,
       d.created_at < now() - ${KEEP_TRYING}::interval as expired`;
   await Promise.all(due.map(async (downlink) => record(sql, downlink, await push(sql, vault, downlink))));
 }
@@ -82,7 +85,9 @@ async function push(sql: Sql, vault: Vault, downlink: Due): Promise<Pick<Downlin
   if (!networkId) return { state: "failed", answer: "The tracker has no network." };
   if (expired) return { state: "failed", answer: `The network did not take it within ${KEEP_TRYING}.` };
   try {
-    await pushDownlink(await openNetwork(sql, vault, fleetId, networkId, []), deviceId, downlink);
+    const [network] = await readSaved(sql, vault, fleetId, networkId);
+    if (network?.kind === "chirpstack") await publishDownlink(network, downlink);
+    else await pushDownlink(await openNetwork(sql, vault, fleetId, networkId, []), deviceId, downlink);
     return { state: "queued", answer: null };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;

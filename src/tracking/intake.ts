@@ -1,8 +1,11 @@
 import { join } from "node:path";
 import type { Vault } from "../accounts/vault.ts";
+import { startChore } from "../chore.ts";
 import type { Changes } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import { startBackfill } from "../networks/backfill.ts";
+import { agreeOnTimes, forgetOldTimes } from "../networks/chirpstack/frame-times.ts";
+import { endAbandonedSessions } from "../networks/chirpstack/sessions.ts";
 import { Feeds } from "../networks/feeds.ts";
 import { Roster } from "../networks/roster.ts";
 import type { Outcome } from "../networks/traffic.ts";
@@ -30,7 +33,7 @@ export async function openIntake(dataDir: string, vault: Vault): Promise<Intake>
     onLoss: (arrival) => feeds.noteDropped(arrival),
   });
   const roster = new Roster(join(folder, "networks.json"));
-  const feeds = new Feeds({ vault, roster, deliver: (arrival) => queue.add(arrival) });
+  const feeds = new Feeds({ vault, roster, deliver: (arrival, done) => queue.add(arrival, done) });
   await queue.resume();
   await feeds.resume();
 
@@ -49,11 +52,13 @@ export async function openIntake(dataDir: string, vault: Vault): Promise<Intake>
     queue,
     feeds,
     async attach(sql, changes, write) {
-      database.resolve(write);
+      database.resolve(async (batch) => write(await agreeOnTimes(sql, batch)));
       await feeds.follow(sql, changes);
       const parts = new AsyncDisposableStack();
       parts.defer(() => close(DRAIN_MS));
       parts.use(startBackfill({ sql, vault, store }, changes));
+      parts.use(startChore("end removed networks' sessions", 2000, () => endAbandonedSessions(sql, vault)));
+      parts.use(startChore("forget old frames' times", 3_600_000, () => forgetOldTimes(sql)));
       return parts;
     },
     [Symbol.asyncDispose]: () => close(0),

@@ -14,7 +14,9 @@ export interface Heard {
  * been deleted meanwhile.
  */
 export async function lockTrackers(tx: Queryable, batch: Heard[]): Promise<(LockedTracker | undefined)[]> {
-  const keys = batch.map(({ networkId, uplink }) => `${networkId} ${uplink.applicationId} ${uplink.deviceId}`);
+  const keys = batch.map(({ networkId, uplink: { knownByEui, applicationId, deviceId } }) =>
+    `${networkId} ${knownByEui ? "" : applicationId} ${deviceId}`
+  );
   const devices = new Map(keys.map((key, index) => [key, batch[index]]));
   const found = await lockExisting(tx, devices);
   const missing = new Map([...devices].filter(([key]) => !found.has(key)));
@@ -27,16 +29,20 @@ export async function lockTrackers(tx: Queryable, batch: Heard[]): Promise<(Lock
 
 async function lockExisting(tx: Queryable, devices: Map<string, Heard>): Promise<Map<string, LockedTracker>> {
   const keys = [...devices.keys()];
-  const rows = await tx<(LockedTracker & { index: number })[]>`
-    select d.index, t.id, t.fleet_id, t.dev_eui, ${
-    decodingColumns(tx)
-  }, t.decoded_with, t.last_note, t.doubted_at, t.battery_profile,
+  const rows = await tx<(LockedTracker & { index: number; moved: boolean })[]>`
+    select d.index, d.application_id not in (t.application_id, '') as moved,
+      t.id, t.fleet_id, t.dev_eui, ${decodingColumns(tx)}, t.decoded_with, t.last_note, t.doubted_at, t.battery_profile,
       t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
       t.fixed_at, t.lat, t.lon, t.battery_at, t.battery_volts, t.battery_percent, t.panic_at, t.calm_at
     from ${deviceRows(tx, devices)}
-    join trackers t using (network_id, device_id, application_id)
+    join trackers t on (t.network_id, t.device_id) = (d.network_id, d.device_id)
+      and (d.known_by_eui or t.application_id = d.application_id)
     join networks n on n.id = t.network_id
     order by t.id for no key update of t`;
+  // Downlinks are addressed by application, so a tracker follows its device into another.
+  for (const { id, index } of rows.filter(({ moved }) => moved)) {
+    await tx`update trackers set application_id = ${devices.get(keys[index])!.uplink.applicationId} where id = ${id}`;
+  }
   return new Map(rows.map((row) => [keys[row.index], row]));
 }
 
@@ -61,22 +67,25 @@ async function createTrackers(tx: Queryable, devices: Map<string, Heard>): Promi
     ) m
     where t.id = m.id and t.network_id is null`;
   await tx`
-    insert into trackers (fleet_id, network_id, application_id, device_id, name)
-    select n.fleet_id, n.id, d.application_id, d.device_id, d.device_id
+    insert into trackers (fleet_id, network_id, application_id, device_id, dev_eui, name)
+    select n.fleet_id, n.id, d.application_id, d.device_id, d.dev_eui, coalesce(d.device_name, d.device_id)
     from ${deviceRows(tx, devices)} join networks n on n.id = d.network_id
     order by d.index
     on conflict do nothing`;
 }
 
 function deviceRows(tx: Queryable, devices: Map<string, Heard>): Fragment {
-  const rows = [...devices.values()].map(({ networkId, uplink: { applicationId, deviceId, devEui } }, index) => (
-    { index, networkId, applicationId, deviceId, devEui }
-  ));
+  const rows = [...devices.values()].map(({ networkId, uplink }, index) => {
+    const { applicationId, deviceId, devEui, deviceName, knownByEui = false } = uplink;
+    return { index, networkId, applicationId, deviceId, devEui, deviceName, knownByEui };
+  });
   return rowsOf(tx, "d", rows, {
     index: "int",
     networkId: "uuid",
     applicationId: "text",
     deviceId: "text",
     devEui: "text",
+    deviceName: "text",
+    knownByEui: "boolean",
   });
 }

@@ -1,5 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { openNetwork } from "../../networks/access.ts";
+import { openNetwork, readSaved } from "../../networks/access.ts";
+import { requireBroker } from "../../networks/chirpstack/downlinks.ts";
 import { SEND_DOWNLINKS } from "../../networks/ttn/rights.ts";
 import { listDownlinks, queueDownlink } from "../../tracking/downlinks.ts";
 import { findTracker } from "../../tracking/trackers.ts";
@@ -41,9 +42,10 @@ export function downlinkRoutes({ sql, vault }: Services): Router {
     async (c) => {
       const { fleetId } = c.var.caller;
       const { id, networkId } = found(await findTracker(sql, fleetId, c.req.valid("param").id), "tracker");
-      await openNetwork(sql, vault, fleetId, networkId ?? refuse(409, "This tracker has no network yet."), [
-        SEND_DOWNLINKS,
-      ]);
+      if (!networkId) refuse(409, "This tracker has no network yet.");
+      const [network] = await readSaved(sql, vault, fleetId, networkId);
+      if (network?.kind === "chirpstack") requireBroker(network);
+      else await openNetwork(sql, vault, fleetId, networkId, [SEND_DOWNLINKS]);
       const { fPort, hex } = c.req.valid("json");
       return c.json(await queueDownlink(sql, id, fPort, hex), 201);
     },

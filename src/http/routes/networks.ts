@@ -1,11 +1,19 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { Refusal } from "../../errors.ts";
-import { acceptKey, checkKey, openNetwork, readSaved } from "../../networks/access.ts";
+import { acceptKey, checkKey, openNetwork, readSaved, requireThingsStack } from "../../networks/access.ts";
 import { requestBackfill } from "../../networks/backfill-turns.ts";
+import {
+  canNarrow,
+  COMMAND_TOPIC,
+  EVENT_TOPIC,
+  isCommandTemplate,
+  isEventTemplate,
+} from "../../networks/chirpstack/topics.ts";
 import { listGaps } from "../../networks/gaps.ts";
 import { createNetwork, deleteNetwork, findNetwork, listNetworks, updateNetwork } from "../../networks/networks.ts";
 import { listProblems } from "../../networks/traffic.ts";
 import { MANAGE_PACKAGES, switchStorageOn } from "../../networks/ttn/storage.ts";
+import { NETWORK_KINDS, type NetworkKind } from "../../networks/uplink.ts";
 import { body, json, Line, pageOf, pageQuery, type Router, router, SERIAL, UUID, UuidParam } from "../openapi.ts";
 import { found } from "../problem.ts";
 import { Codec, Network, NetworkGap, NetworkProblem } from "../resources.ts";
@@ -30,13 +38,33 @@ const Fields = z.object({
   apiUrl: ApiUrl.nullish(),
   identityUrl: ApiUrl.nullish(),
   defaultCodec: Codec.optional(),
+  applicationId: z.string().trim().toLowerCase().pipe(z.guid("Use the application's ID, which is a UUID, not its name"))
+    .nullish(),
+  eventTopic: Line.refine(isEventTemplate, `Use a template such as ${EVENT_TOPIC}`).nullish(),
+  commandTopic: Line.refine(isCommandTemplate, `Use a template such as ${COMMAND_TOPIC}`).nullish(),
 });
 
-const NewNetwork = Fields.extend({ kind: z.enum(["ttn"], 'Only "ttn", The Things Stack, is supported') })
+const NewNetwork = Fields.extend({ kind: z.enum(NETWORK_KINDS, 'Use "ttn" for The Things Stack, or "chirpstack"') })
   .refine((network) => !(network.mqttUrl && network.apiKey) || network.username, {
     path: ["username"],
-    error: "An API key needs a user name, such as my-application@ttn",
+    error: "An API key or password needs a user name, such as my-application@ttn on TTN",
   });
+
+const FOREIGN_FIELDS = {
+  ttn: { keys: ["applicationId", "eventTopic", "commandTopic"], message: "This is only for a ChirpStack network." },
+  chirpstack: { keys: ["apiUrl", "identityUrl"], message: "Fobwatch does not call ChirpStack's API: leave this out." },
+} as const;
+
+/** Refuses settings that would silently do nothing. */
+function refuseMisfits(network: Partial<z.infer<typeof Fields>> & { kind: NetworkKind }): void {
+  const { keys, message } = FOREIGN_FIELDS[network.kind];
+  const foreign = keys.find((key) => network[key]);
+  if (foreign) throw new Refusal("invalid", message, foreign);
+  if (network.applicationId && !canNarrow(network.eventTopic ?? null)) {
+    const remedy = "To take one application, the topic needs {{application_id}} in a level of its own.";
+    throw new Refusal("invalid", remedy, "eventTopic");
+  }
+}
 
 export function networkRoutes({ sql, vault }: Services): Router {
   const routes = router();
@@ -64,6 +92,7 @@ export function networkRoutes({ sql, vault }: Services): Router {
     }),
     async (c) => {
       const fields = c.req.valid("json");
+      refuseMisfits(fields);
       return c.json(
         await createNetwork(sql, vault, c.var.caller.fleetId, { ...fields, ...await acceptKey(fields) }),
         201,
@@ -94,11 +123,13 @@ export function networkRoutes({ sql, vault }: Services): Router {
       const { fleetId } = c.var.caller;
       const fields = c.req.valid("json");
       const before = found(await findNetwork(sql, fleetId, c.req.valid("param").id), "network");
+      refuseMisfits({ ...before, ...fields });
       const changed = (key: keyof typeof fields & keyof typeof before): boolean =>
         fields[key] !== undefined && fields[key] !== before[key];
       // Otherwise anyone in the fleet could have the saved key sent to a server of their own.
       if (before.hasApiKey && fields.apiKey === undefined && ADDRESSES.some((key) => fields[key] && changed(key))) {
-        throw new Refusal("invalid", "Enter the API key again, since the address has changed.", "apiKey");
+        const secret = before.kind === "ttn" ? "API key" : "password";
+        throw new Refusal("invalid", `Enter the ${secret} again, since the address has changed.`, "apiKey");
       }
       const recheck = fields.apiKey !== undefined ||
         ([...ADDRESSES, "username", "caCertificate"] as const).some(changed);
@@ -119,6 +150,7 @@ export function networkRoutes({ sql, vault }: Services): Router {
     async (c) => {
       const { fleetId } = c.var.caller;
       const before = found(await findNetwork(sql, fleetId, c.req.valid("param").id), "network");
+      requireThingsStack(before);
       const [saved] = await readSaved(sql, vault, fleetId, before.id);
       return c.json(found(await updateNetwork(sql, vault, fleetId, before, await checkKey(saved)), "network"));
     },

@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
-import { createRoute } from "@hono/zod-openapi";
+import { createRoute, z } from "@hono/zod-openapi";
+import { parseChirpstackMessage } from "../../networks/chirpstack/message.ts";
 import { parseTtnMessage } from "../../networks/ttn/message.ts";
 import { MAX_MESSAGE_BYTES } from "../../networks/uplink.ts";
 import type { Result } from "../../tracking/queue.ts";
@@ -11,8 +12,13 @@ import type { Services } from "../services.ts";
 
 type Parts = Pick<Services, "feeds" | "queue">;
 
-/** The Things Stack stops listening after 5 s. */
+/** Both network servers stop listening after 5 s. */
 const ANSWER_MS = 4500;
+
+/** Anything is let through, since a fault in the query must not cost a press. */
+const Query = z.object({
+  event: z.union([z.string(), z.array(z.string())]).optional().describe("The type of a ChirpStack event"),
+});
 
 /** All that can be served before there is a database. */
 export function webhookOnlyApp(parts: Parts): Router {
@@ -31,7 +37,7 @@ export function webhookRoutes({ feeds, queue }: Parts): Router {
       path: "/networks/{id}/webhook",
       summary: "Deliver one message from the network server",
       security: [{ webhookSecret: [] }],
-      request: { params: UuidParam },
+      request: { params: UuidParam, query: Query },
       // Described but not validated here: a message that is refused must be counted too.
       requestBody: { required: true, content: { "application/json": { schema: { type: "object" } } } },
       responses: { 204: { description: "Stored or spooled, known already, or of a kind that is not needed" } },
@@ -39,13 +45,16 @@ export function webhookRoutes({ feeds, queue }: Parts): Router {
     async (c) => {
       const networkId = c.req.valid("param").id;
       const deadlineMs = performance.now() + ANSWER_MS;
-      const admitted = await feeds.isWebhookSecret(networkId, bearerToken(c) ?? "");
-      if (admitted === undefined) refuse(503, "The secret cannot be checked until the database answers.");
-      if (!admitted) {
+      const kind = await feeds.admitWebhook(networkId, bearerToken(c) ?? "");
+      if (kind === undefined) refuse(503, "The secret cannot be checked until the database answers.");
+      if (!kind) {
         refuse(401, "Send this network's webhook secret as a bearer token.", {}, { "www-authenticate": "Bearer" });
       }
       const arrivedAt = new Date();
-      const message = parseTtnMessage(await readJustPast(MAX_MESSAGE_BYTES, c.req.raw), arrivedAt);
+      const bytes = await readJustPast(MAX_MESSAGE_BYTES, c.req.raw);
+      const message = kind === "chirpstack"
+        ? parseChirpstackMessage(bytes, arrivedAt, c.req.query("event"))
+        : parseTtnMessage(bytes, arrivedAt);
       if (!message) return c.body(null, 204);
 
       let result: Result | undefined;

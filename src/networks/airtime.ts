@@ -1,0 +1,31 @@
+/** How long an uplink was on the air, for a network server that does not say. */
+
+export interface LoraModulation {
+  bandwidthHz: number;
+  spreadingFactor: number;
+  /** The 5 of a code rate of 4/5. */
+  codedBits: number;
+}
+
+const LORA_PREAMBLE_SYMBOLS = 8 + 4.25;
+/** Longer symbols carry two bits fewer, to bear the crystal's drift. */
+const LONGEST_FULL_SYMBOL_MS = 16;
+/** Preamble, sync word, length and CRC. */
+const FSK_FRAMING_BYTES = 5 + 3 + 1 + 2;
+
+/** Header, address, control, counter and MIC; then the port, if there is a payload. MAC options are not known. */
+export function frameBytes(payloadBytes: number): number {
+  return 12 + (payloadBytes > 0 ? 1 + payloadBytes : 0);
+}
+
+/** With an explicit header and a CRC, as LoRaWAN uplinks have. */
+export function loraAirtimeMs(bytes: number, { bandwidthHz, spreadingFactor, codedBits }: LoraModulation): number {
+  const symbolMs = 2 ** spreadingFactor / bandwidthHz * 1000;
+  const bitsPerSymbol = spreadingFactor - (symbolMs > LONGEST_FULL_SYMBOL_MS ? 2 : 0);
+  const blocks = Math.ceil((8 * bytes - 4 * spreadingFactor + 44) / (4 * bitsPerSymbol));
+  return Math.round((LORA_PREAMBLE_SYMBOLS + 8 + blocks * codedBits) * symbolMs * 1000) / 1000;
+}
+
+export function fskAirtimeMs(bytes: number, bitsPerS: number): number {
+  return Math.round((FSK_FRAMING_BYTES + bytes) * 8e6 / bitsPerS) / 1000;
+}

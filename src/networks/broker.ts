@@ -1,0 +1,101 @@
+/** Connecting to an MQTT broker, and saying why that failed. */
+import { randomBytes } from "node:crypto";
+import mqtt, { type MqttClient } from "mqtt";
+import { describeError } from "../errors.ts";
+import { within } from "../within.ts";
+import type { NetworkKind } from "./uplink.ts";
+
+export interface Broker {
+  kind: NetworkKind;
+  url: string;
+  username?: string | null;
+  password?: string | null;
+  caCertificate?: string | null;
+}
+
+export const ANSWER_TIMEOUT_MS = 15_000;
+export const HUNG_UP =
+  "The server hung up without answering: check the port, and whether it needs mqtts:// or mqtt://.";
+const KEEPALIVE_S = 20;
+const GOODBYE_MS = 1000;
+
+const LOGIN_REMEDIES: Record<NetworkKind, string> = {
+  ttn: "check the application id and the API key, which may have expired",
+  chirpstack: "check the broker's user name and password",
+};
+
+/** One attempt: the client does not reconnect. */
+export function connectToBroker(
+  { url, username, password, caCertificate }: Broker,
+  { clientId = `fobwatch-${randomBytes(6).toString("hex")}`, clean = true }: { clientId?: string; clean?: boolean },
+): MqttClient {
+  return mqtt.connect(url, {
+    protocolVersion: 4,
+    clientId,
+    clean,
+    username: username ?? undefined,
+    password: password ?? undefined,
+    ca: caCertificate ?? undefined,
+    keepalive: KEEPALIVE_S,
+    connectTimeout: 2 * ANSWER_TIMEOUT_MS,
+    reconnectPeriod: 0,
+    resubscribe: false,
+    timerVariant: "native",
+  });
+}
+
+/** Connects with a clean session, does the work and leaves. Gives null, or why it failed. */
+export async function visitBroker(
+  broker: Broker,
+  { clientId, work }: { clientId?: string; work?(client: MqttClient): Promise<unknown> },
+): Promise<string | null> {
+  const { promise: ended, resolve: end } = Promise.withResolvers<string | null>();
+  const fail = (error: unknown): void => end(explain(error, broker));
+  const deadline = setTimeout(fail, ANSWER_TIMEOUT_MS, { code: "ETIMEDOUT" });
+  let client: MqttClient | undefined;
+  try {
+    let admitted = false;
+    client = connectToBroker(broker, { clientId });
+    client.on("error", fail);
+    client.on(
+      "close",
+      () => end(admitted ? "The broker hung up: check that this user may publish commands." : HUNG_UP),
+    );
+    client.on("connect", () => {
+      admitted = true;
+      Promise.resolve(work?.(client!)).then(() => end(null), fail);
+    });
+  } catch (error) {
+    fail(error);
+  }
+  const problem = await ended;
+  clearTimeout(deadline);
+  await within(GOODBYE_MS, client?.endAsync(problem !== null).catch(() => {}));
+  client?.stream.destroy();
+  return problem;
+}
+
+export function explain(error: unknown, { kind, url }: Broker): string {
+  const { host } = new URL(url);
+  const detail = describeError(error);
+  switch ((error as { code?: string | number }).code) {
+    case 1:
+      return `${host} does not speak MQTT 3.1.1.`;
+    case 3:
+      return "The server is unavailable, or this application has too many MQTT connections.";
+    case 4:
+    case 5:
+      return `The server refused the login: ${LOGIN_REMEDIES[kind]}.`;
+    case "ENOTFOUND":
+    case "EAI_AGAIN":
+      return `Cannot find ${host}: check the address and this machine's internet connection.`;
+    case "ECONNREFUSED":
+      return `${host} refused the connection: check the address and the port.`;
+    case "ETIMEDOUT":
+      return `${host} does not answer: check the address, and that no firewall blocks the port.`;
+  }
+  if (/certificate|issuer/i.test(detail)) {
+    return `The TLS certificate of ${host} is not trusted (${detail}): check the address, or add its CA certificate.`;
+  }
+  return `The connection to ${host} failed (${detail}).`;
+}

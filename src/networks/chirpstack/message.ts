@@ -1,0 +1,164 @@
+import { z } from "zod";
+import { frameBytes, fskAirtimeMs, loraAirtimeMs } from "../airtime.ts";
+import {
+  Base64,
+  Decibels,
+  Eui,
+  Id,
+  Location,
+  MAX_RECEPTIONS,
+  type Moment,
+  optional,
+  type Parsed,
+  parseTime,
+  readObject,
+  reject,
+  rejectInvalid,
+  toDecoded,
+  toPosition,
+} from "../message-parts.ts";
+import type { Uplink } from "../uplink.ts";
+
+const NOT_JSON = "The message is not JSON. If it is Protobuf, set json = true under [integration.mqtt] in " +
+  "chirpstack.toml, or choose JSON as the HTTP integration's payload encoding.";
+const NOT_V4 = "The message has no deviceInfo, so it is not from ChirpStack v4: check the network's kind and topic.";
+
+const OTHER_EVENTS = ["ack", "txack", "log", "location", "integration"];
+/** A status shares its frame's time, so these keep its key apart from that of any frame. */
+const EVENT_COUNTERS = { join: 2 ** 32, status: 2 ** 32 + 1 };
+const MAX_NAME_LENGTH = 200;
+
+const Event = z.object({
+  deduplicationId: optional(z.guid().toLowerCase()),
+  time: optional(z.string()),
+  deviceInfo: z.object({ devEui: Eui, applicationId: optional(Id), deviceName: optional(z.string()) }),
+});
+type Event = z.infer<typeof Event>;
+
+const Status = Event.extend({
+  externalPowerSource: optional(z.boolean()),
+  batteryLevelUnavailable: optional(z.boolean()),
+  batteryLevel: optional(z.number().positive().max(100)),
+});
+
+// Inside `rxInfo` and `txInfo`, zeros are left out.
+const RxInfo = z.object({
+  gatewayId: optional(Eui),
+  nsTime: optional(z.string()),
+  rssi: optional(Decibels),
+  snr: optional(Decibels),
+  location: optional(Location),
+});
+
+const Modulation = z.object({
+  lora: optional(z.object({
+    spreadingFactor: z.int().min(5).max(12),
+    bandwidth: optional(z.int().min(1000)),
+    codeRate: optional(z.string().regex(/^CR_(LI_)?4_[5-8]$/)),
+  })),
+  fsk: optional(z.object({ datarate: z.int().min(100) })),
+});
+
+const Up = Event.extend({
+  fCnt: z.uint32().nullish(),
+  fPort: z.int().min(0).max(255).nullish(),
+  data: Base64.nullish(),
+  object: z.unknown().optional(),
+  confirmed: optional(z.boolean()),
+  joinServerContext: optional(z.object({ sessionKeyId: z.unknown().optional(), appSKey: z.unknown().optional() })),
+  rxInfo: optional(z.array(RxInfo.catch({}))),
+  txInfo: optional(z.object({ frequency: optional(z.uint32()), modulation: optional(Modulation) })),
+});
+
+/** Reads an event from MQTT or HTTP. `named` is its type, if the topic or the query gives that: the body does not. */
+export function parseChirpstackMessage(bytes: Uint8Array, arrivedAt: Date, named = ""): Parsed {
+  if (OTHER_EVENTS.includes(named)) return null;
+  const read = readObject(bytes, NOT_JSON);
+  if ("rejection" in read) return read;
+  if (!("deviceInfo" in read.json)) return reject(bytes, "malformed", NOT_V4);
+
+  const as = <Body>(schema: z.ZodType<Body>, convert: (body: Body, arrivedAt: Date) => Uplink): Parsed => {
+    const { data, error } = schema.safeParse(read.json);
+    return error ? rejectInvalid(bytes, error) : { uplink: convert(data, arrivedAt) };
+  };
+  // The fields come first, so that a mistaken name cannot turn a press into a join.
+  const has = (...fields: string[]): boolean => fields.some((field) => field in read.json);
+  if (has("fCnt", "fPort", "data", "object", "rxInfo") || named === "up") return as(Up, fromUp);
+  if (has("batteryLevel", "batteryLevelUnavailable", "externalPowerSource") || named === "status") {
+    return as(Status, fromStatus);
+  }
+  return has("devAddr") || named === "join" ? as(Event, fromJoin) : null;
+}
+
+function fromUp(up: z.infer<typeof Up>, arrivedAt: Date): Uplink {
+  const rxInfo = (up.rxInfo ?? []).slice(0, MAX_RECEPTIONS);
+  const { frequency, modulation = {} } = up.txInfo ?? {};
+  const data = up.data ? Uint8Array.fromBase64(up.data) : undefined;
+  const [serverTime] = rxInfo.flatMap(({ nsTime }) => parseTime(nsTime) ?? [])
+    .sort((a, b) => +a.receivedAt - +b.receivedAt || a.receivedNs - b.receivedNs);
+  return {
+    ...common(up, serverTime ?? guessTime(up, arrivedAt)),
+    fCnt: up.fCnt ?? 0,
+    // Port 0 holds MAC commands, which are no codec's business.
+    fPort: up.fPort || undefined,
+    payload: up.fPort ? data : undefined,
+    decoded: toDecoded(up.object),
+    encrypted: Boolean(up.joinServerContext?.sessionKeyId || up.joinServerContext?.appSKey),
+    confirmed: up.confirmed ?? false,
+    frequencyHz: frequency,
+    spreadingFactor: modulation.lora?.spreadingFactor,
+    airtimeMs: airtimeOf(modulation, frameBytes(data?.length ?? 0)),
+    receptions: rxInfo.map(({ gatewayId: eui, location, rssi, snr }) => ({
+      gatewayId: eui?.toLowerCase() ?? "unknown",
+      eui,
+      position: toPosition(location),
+      rssi,
+      snr: snr ?? (modulation.lora ? 0 : undefined),
+    })),
+  };
+}
+
+function fromJoin(join: Event, arrivedAt: Date): Uplink {
+  return { ...common(join, guessTime(join, arrivedAt)), event: "join", fCnt: EVENT_COUNTERS.join };
+}
+
+function fromStatus(status: z.infer<typeof Status>, arrivedAt: Date): Uplink {
+  const level = status.externalPowerSource || status.batteryLevelUnavailable ? undefined : status.batteryLevel;
+  return {
+    ...common(status, guessTime(status, arrivedAt)),
+    event: "status",
+    fCnt: EVENT_COUNTERS.status,
+    batteryPercent: level && Math.round(level * 10) / 10,
+  };
+}
+
+function common({ deviceInfo: { devEui, applicationId = "", deviceName } }: Event, time: Moment): Omit<Uplink, "fCnt"> {
+  return {
+    applicationId,
+    deviceId: devEui.toLowerCase(),
+    devEui,
+    knownByEui: true,
+    deviceName: deviceName?.replace(/[\s\p{Cc}]+/gu, " ").slice(0, MAX_NAME_LENGTH).toWellFormed().trim() || undefined,
+    ...time,
+    encrypted: false,
+    simulated: false,
+    receptions: [],
+  };
+}
+
+/** An event's `time` is by a gateway's clock, so it is taken only where it can be right. */
+function guessTime({ time, deduplicationId }: Event, arrivedAt: Date): Moment & Pick<Uplink, "frameId"> {
+  const claimed = parseTime(time)?.receivedAt;
+  return {
+    receivedAt: claimed && claimed <= arrivedAt ? claimed : arrivedAt,
+    // Tells apart the events of a backlog that arrive within one millisecond.
+    receivedNs: deduplicationId ? parseInt(deduplicationId.slice(-8), 16) % 1e6 : 0,
+    frameId: deduplicationId,
+  };
+}
+
+function airtimeOf({ lora, fsk }: z.infer<typeof Modulation>, bytes: number): number | undefined {
+  if (!lora?.bandwidth) return fsk && fskAirtimeMs(bytes, fsk.datarate);
+  const { bandwidth: bandwidthHz, spreadingFactor, codeRate = "CR_4_5" } = lora;
+  return loraAirtimeMs(bytes, { bandwidthHz, spreadingFactor, codedBits: Number(codeRate.at(-1)) });
+}

@@ -1,0 +1,85 @@
+/** What the parsers of all network servers' messages share. */
+import { z } from "zod";
+import { MAX_DECODED_DEPTH } from "../codecs/field-map.ts";
+import { MAX_MESSAGE_BYTES, type Reception, type Rejection, type Uplink } from "./uplink.ts";
+
+/** Null for a message of a kind that is not needed. */
+export type Parsed = { uplink: Uplink } | { rejection: Rejection } | null;
+export type Moment = Pick<Uplink, "receivedAt" | "receivedNs">;
+
+export const MAX_RECEPTIONS = 100;
+const EXCERPT_BYTES = 300;
+/** Outside this span a time is a placeholder, such as the year 1 of a simulated uplink. */
+const EARLIEST_MS = Date.UTC(2015, 0);
+const LATEST_MS = Date.UTC(2100, 0);
+
+/** Only the device, the counter and the payload must be sound. A fault in anything else must not cost a panic. */
+export const optional = <Schema extends z.ZodType>(schema: Schema): z.ZodCatch<z.ZodOptional<Schema>> =>
+  schema.optional().catch(undefined);
+
+export const Id = z.string().regex(/^[!-~]{1,100}$/, "expected an id of up to 100 characters");
+export const Eui = z.string().regex(/^[0-9a-f]{16}$/i, "expected 16 hex digits").toUpperCase();
+export const Decibels = z.number().min(-1000).max(1000).transform((value) => Math.round(value * 100) / 100);
+export const Base64 = z.string()
+  .regex(/^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}(?:==)?|[A-Za-z0-9+/]{3}=?)?$/, "expected base64");
+
+const degrees = (most: number): z.ZodDefault<z.ZodNumber> => z.number().min(-most).max(most).default(0);
+export const Location = z.object({ latitude: degrees(90), longitude: degrees(180) });
+
+const decoder = new TextDecoder();
+
+/** `notJson` is the reason to give for bytes that are not JSON at all. */
+export function readObject(
+  bytes: Uint8Array,
+  notJson = "The message is not JSON.",
+): { json: Record<string, unknown> } | { rejection: Rejection } {
+  if (bytes.length > MAX_MESSAGE_BYTES) {
+    return reject(bytes, "oversized", `The message is larger than the limit of ${MAX_MESSAGE_BYTES / 1024} KB.`);
+  }
+  try {
+    const json: unknown = JSON.parse(decoder.decode(bytes));
+    return isObject(json) ? { json } : reject(bytes, "malformed", "The message is not a JSON object.");
+  } catch {
+    return reject(bytes, "malformed", notJson);
+  }
+}
+
+export function reject(bytes: Uint8Array, kind: Rejection["kind"], reason: string): { rejection: Rejection } {
+  const excerpt = decoder.decode(bytes.subarray(0, EXCERPT_BYTES)).replace(/\s+/g, " ").replace(/\p{Cc}/gu, "\uFFFD");
+  const deviceId = /"(?:device_id|devEui)" ?: ?"([\w-]+)"/.exec(excerpt)?.[1];
+  return { rejection: { kind, reason, excerpt, deviceId } };
+}
+
+export function rejectInvalid(
+  bytes: Uint8Array,
+  { issues: [{ path, message }] }: z.ZodError,
+): { rejection: Rejection } {
+  return reject(bytes, "malformed", `${path.join(".")}: ${message.replace("Invalid input: ", "")}.`);
+}
+
+export function parseTime(text = ""): Moment | null {
+  const match = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.(\d{1,9}))?(?:Z|[+-]\d\d:\d\d)$/.exec(text);
+  const ms = match ? Date.parse(text) : NaN;
+  if (!(ms >= EARLIEST_MS && ms < LATEST_MS)) return null;
+  return { receivedAt: new Date(ms), receivedNs: Number((match?.[1] ?? "").padEnd(9, "0").slice(3)) };
+}
+
+/** A gateway that has not been placed is at 0,0. */
+export function toPosition(
+  { latitude = 0, longitude = 0 }: Partial<z.infer<typeof Location>> = {},
+): Reception["position"] {
+  return latitude !== 0 || longitude !== 0 ? { lat: latitude, lon: longitude } : undefined;
+}
+
+export function toDecoded(value: unknown): Uplink["decoded"] {
+  return isObject(value) && isShallow(value, MAX_DECODED_DEPTH) ? value : undefined;
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function isShallow(value: unknown, depth: number): boolean {
+  if (typeof value !== "object" || value === null) return true;
+  return depth > 0 && Object.values(value).every((child) => isShallow(child, depth - 1));
+}

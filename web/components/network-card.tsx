@@ -20,6 +20,16 @@ const STATUSES: Record<Network["status"], [word: string, tone: Tone]> = {
 
 const DEAF: [word: string, tone: Tone] = ["Receives nothing", "danger"];
 
+const IF_SILENT: Record<Network["kind"], string> = {
+  ttn: "If TTN’s console shows uplinks and none arrives here, the key lacks the right “Read application traffic”.",
+  chirpstack: "If ChirpStack shows uplinks and none arrives here, check the topic, and that this user may read it.",
+};
+
+const ADD_WEBHOOK: Record<Network["kind"], string> = {
+  ttn: "In TTN, add a JSON webhook for uplink messages with this base URL:",
+  chirpstack: "In ChirpStack, give the application an HTTP integration with JSON encoding and this endpoint URL:",
+};
+
 interface NetworkCardProps {
   network: Network;
   /** Known only just after the network was added. */
@@ -29,6 +39,7 @@ interface NetworkCardProps {
 
 export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps): VNode {
   const { id, name, status, counts, lastMessageAt } = network;
+  const isChirpstack = network.kind === "chirpstack";
   const [word, tone] = status === "connected" && isDeaf(network) ? DEAF : STATUSES[status];
   const [showProblems, setShowProblems] = useState(false);
   const problems = counts.undecodable + counts.rejected;
@@ -42,7 +53,10 @@ export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps
           <h2>
             {name} <Pill tone={tone}>{word}</Pill>
           </h2>
-          <p>{[network.username, network.mqttUrl].filter(Boolean).join(" · ")}</p>
+          <p>
+            {[isChirpstack && "ChirpStack", network.applicationId, network.username, network.mqttUrl].filter(Boolean)
+              .join(" · ")}
+          </p>
         </div>
         <div class="row-actions">
           <IconButton icon={Pencil} label={`Edit ${name}`} onClick={onEdit} />
@@ -64,9 +78,11 @@ export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps
       {status === "connected" && !lastMessageAt && !isDeaf(network) && (
         <p class="note">
           <Info />
-          Waiting for the first uplink. {!network.missingRights &&
-            "If TTN’s console shows uplinks and none arrives here, the key lacks the right “Read application traffic”."}
+          Waiting for the first uplink. {!network.missingRights && IF_SILENT[network.kind]}
         </p>
+      )}
+      {isChirpstack && !lastMessageAt && (
+        <p class="hint">Register trackers and gateways in ChirpStack. They appear here with their first uplink.</p>
       )}
       <dl class="facts compact">
         <Fact label="Last message">{lastMessageAt ? <Age time={lastMessageAt} /> : "None yet"}</Fact>
@@ -83,10 +99,10 @@ export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps
         </details>
       )}
       {webhookSecret && (
-        <details>
-          <summary>Add a webhook as a second way in (optional)</summary>
+        <details open={!network.mqttUrl}>
+          <summary>{network.mqttUrl ? "Add a webhook as a second way in (optional)" : "Add the webhook"}</summary>
           <div class="card-body">
-            <p>In TTN, add a JSON webhook for uplink messages with this base URL:</p>
+            <p>{ADD_WEBHOOK[network.kind]}</p>
             <Copyable label="the webhook address" text={webhookUrl(id)} />
             <p>Give it an Authorization header with this value, which is shown only now:</p>
             <Copyable label="the webhook secret" text={`Bearer ${webhookSecret}`} />

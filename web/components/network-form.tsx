@@ -4,9 +4,12 @@ import { callSlow, type Network, refuseField } from "../api.ts";
 import { networks } from "../live.ts";
 import { FormDialog } from "./dialog.tsx";
 import { CodecSelect, Input, Select, TextArea, type Values } from "./form.tsx";
+import { chirpstackConnection, ChirpstackFields } from "./network-chirpstack.tsx";
 
 export type NewNetwork = Network & { webhookSecret?: string };
 
+const KINDS: Record<Network["kind"], string> = { ttn: "The Things Network or Stack", chirpstack: "ChirpStack v4" };
+const DEFAULT_NAMES: Record<Network["kind"], string> = { ttn: "The Things Stack", chirpstack: "ChirpStack" };
 const CLUSTERS = {
   eu1: "Europe (eu1)",
   nam1: "North America (nam1)",
@@ -23,7 +26,7 @@ function clusterOf(network: Network): string {
   return Object.keys(CLUSTERS).find((cluster) => network.mqttUrl === mqttUrlOf(cluster)) ?? "other";
 }
 
-function connectionOf(values: Values): Partial<Network> {
+function ttnConnection(values: Values): Partial<Network> {
   if (values.cluster === "other") {
     return {
       mqttUrl: values.mqttUrl.trim() || null,
@@ -54,38 +57,68 @@ interface NetworkFormProps {
 }
 
 export function NetworkForm({ network, onSaved, onClose }: NetworkFormProps): VNode {
-  const [cluster, setCluster] = useState(network ? clusterOf(network) : "eu1");
+  const [kind, setKind] = useState(network?.kind ?? "ttn");
+  const isTtn = kind === "ttn";
 
   async function save(values: Values): Promise<void> {
-    const connection = connectionOf(values);
-    const twin = networks.value?.find(({ id, mqttUrl, username }) =>
-      id !== network?.id && mqttUrl && mqttUrl === connection.mqttUrl && username === connection.username
+    const connection = isTtn ? ttnConnection(values) : chirpstackConnection(values);
+    const twin = networks.value?.find((other) =>
+      other.id !== network?.id && other.kind === kind && isSameFeed(other, connection)
     );
     if (twin) throw new Error(`This application is here already, as ${twin.name}. Edit that one instead.`);
     const fields = {
       ...connection,
-      name: values.name.trim() || connection.username?.split("@")[0] || "The Things Stack",
-      apiKey: values.apiKey.trim() || undefined,
+      name: values.name.trim() || isTtn && connection.username?.split("@")[0] || DEFAULT_NAMES[kind],
+      // A broker's password is of no use without its user name.
+      apiKey: values.apiKey.trim() || (isTtn || connection.username ? undefined : null),
       defaultCodec: values.defaultCodec,
     };
     onSaved(
       network
         ? await callSlow<Network>("PATCH", `/networks/${network.id}`, fields)
-        : await callSlow<NewNetwork>("POST", "/networks", { kind: "ttn", ...fields }),
+        : await callSlow<NewNetwork>("POST", "/networks", { kind, ...fields }),
     );
   }
 
+  return (
+    <FormDialog
+      title={network ? `Edit ${network.name}` : "Connect a network"}
+      submitLabel={network ? "Save" : "Connect"}
+      busyText={isTtn ? "Checking the key. This can take up to a minute." : undefined}
+      onSubmit={save}
+      onClose={onClose}
+    >
+      {!network && (
+        <Select
+          name="kind"
+          label="Network server"
+          options={KINDS}
+          initial={kind}
+          onChange={(value) => setKind(value as Network["kind"])}
+        />
+      )}
+      {isTtn ? <TtnFields network={network} /> : <ChirpstackFields network={network} />}
+      <Input name="name" label="Name (optional)" initial={network?.name} />
+      <CodecSelect name="defaultCodec" label="Payload format" initial={network?.defaultCodec ?? "auto"} />
+    </FormDialog>
+  );
+}
+
+/** Two such networks would make two trackers of each device, and two alerts of each press. */
+function isSameFeed(saved: Network, { mqttUrl, username, applicationId, eventTopic }: Partial<Network>): boolean {
+  if (!mqttUrl || mqttUrl !== saved.mqttUrl || username !== saved.username) return false;
+  if (saved.kind === "ttn") return true;
+  const overlaps = !applicationId || !saved.applicationId || applicationId.toLowerCase() === saved.applicationId;
+  return overlaps && eventTopic === saved.eventTopic;
+}
+
+function TtnFields({ network }: { network?: Network }): VNode {
+  const [cluster, setCluster] = useState(network ? clusterOf(network) : "eu1");
   const keyHint = network
     ? `Leave empty to keep the saved key. A new one needs these rights: ${RIGHTS}.`
     : `Make one under API keys in the application, and tick these rights: ${RIGHTS}.`;
   return (
-    <FormDialog
-      title={network ? `Edit ${network.name}` : "Connect a TTN application"}
-      submitLabel={network ? "Save" : "Connect"}
-      busyText="Checking the key. This can take up to a minute."
-      onSubmit={save}
-      onClose={onClose}
-    >
+    <>
       <Select name="cluster" label="Cluster" options={CLUSTERS} initial={cluster} onChange={setCluster} />
       {cluster === "other" ? <OwnServerFields network={network} /> : (
         <Input
@@ -105,9 +138,7 @@ export function NetworkForm({ network, onSaved, onClose }: NetworkFormProps): VN
         hint={keyHint}
         required={!network && cluster !== "other"}
       />
-      <Input name="name" label="Name (optional)" initial={network?.name} />
-      <CodecSelect name="defaultCodec" label="Payload format" initial={network?.defaultCodec ?? "auto"} />
-    </FormDialog>
+    </>
   );
 }
 

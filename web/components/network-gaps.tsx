@@ -22,12 +22,12 @@ const STATES: Record<NetworkGap["state"], [word: string, tone: Tone]> = {
 
 const SHOWN_AT_FIRST = 10;
 
-/** Why the network's storage cannot fill gaps, if it cannot, and the way to switch it on. */
-export function StorageNote({ network: { id, storage } }: { network: Network }): VNode | null {
+/** Why the network's storage or broker cannot fill gaps, if it cannot, and the way to switch it on. */
+export function StorageNote({ network: { id, kind, storage } }: { network: Network }): VNode | null {
   const { state, problem, canSwitchOn } = storage;
   if (!problem) return null;
   return (
-    <Note tone={state === "off" || state === "failing" ? "warning" : "neutral"}>
+    <Note tone={kind === "chirpstack" || state === "off" || state === "failing" ? "warning" : "neutral"}>
       <p>
         <strong>Gaps in the feed cannot be filled.</strong> {problem}
       </p>

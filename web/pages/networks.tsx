@@ -27,7 +27,8 @@ export function NetworksPage(): VNode {
           items.length === 0
             ? (
               <Empty icon={RadioTower} title="No network yet">
-                Add your application on The Things Network. You need its cluster, its ID and an API key.
+                Add your application on The Things Network, with its cluster, its ID and an API key. Or add the MQTT
+                broker of your ChirpStack.
               </Empty>
             )
             : (

@@ -54,7 +54,11 @@ export class Feed {
   /** Connects, connects again or lets go, as the settings and the leases now require. */
   follow(settings: FeedSettings): void {
     const onDuty = !hasSession(settings) || this.#parts.leases.heldAs(settings.id);
-    if (!onDuty) this.#unreachable = false;
+    if (!onDuty) {
+      // What this node last saw must not overwrite what the holder sees.
+      this.#unreachable = false;
+      this.#backlog!.qos = null;
+    }
     if (!onDuty || settings.revision !== this.settings.revision) this.close();
     this.settings = settings;
     if (onDuty && !this.#stop) this.#open((this.#stop = new AbortController()).signal);

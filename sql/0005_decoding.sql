@@ -1,7 +1,7 @@
 alter table trackers
   add column model text, -- The network's "brand/model", which can choose the codec.
   add column fields jsonb, -- Where the user has pointed in the network's decoded payload.
-  add column decoded_with text, -- The codec, its version and the fields that read the oldest of its history.
+  add column decoded_with text, -- The codec, its version and the fields that read its history, or 'several'.
   add column battery_profile text,
   add column last_note text, -- Why the latest uplink did not move the marker.
   add column doubted_at timestamptz; -- The time of its newest suspect fix.

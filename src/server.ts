@@ -15,6 +15,7 @@ import { waitForPostgres } from "./db/wait.ts";
 import type { Demo } from "./demo/demo.ts";
 import { GatewayTally } from "./gateways/tally.ts";
 import { watchGateways } from "./gateways/watch.ts";
+import type { FenceCache } from "./geofences/crossings.ts";
 import { createApp } from "./http/app.ts";
 import { type Assets, loadAssets } from "./http/bundle.ts";
 import { listen } from "./http/listener.ts";
@@ -72,10 +73,11 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
   const { vital } = parts.use(startAlerting({ sql, changes, vault, channels, publicUrl, takesReplies: bySms }));
   parts.use(watchGateways(sql, vault, changes));
   parts.use(startChore("decode history again", 500, () => stepRedecode(sql)));
+  const fences: FenceCache = new Map();
   const tally = parts.use(new GatewayTally(sql));
   parts.use(
     await intake.attach(sql, changes, async (batch) => {
-      const outcomes = await ingest(sql, batch, new Date());
+      const outcomes = await ingest(sql, fences, batch, new Date());
       tally.add(outcomes);
       return outcomes;
     }),

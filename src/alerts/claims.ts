@@ -56,7 +56,7 @@ export async function claimMessages(
       insert into attempts (message_id, number) select id, attempts from m
     )
     select m.id, m.number, m.attempts, m.copies, m.contact_id, m.address, m.sealed_secret, m.urgent, m.kind, m.channel,
-      m.time_zone, m.step, m.incident_id, i.kind as incident_kind, i.state, i.tracker_id, i.detail, i.opened_at,
+      m.time_zone, m.step, m.incident_id, i.kind as incident_kind, i.state, i.tracker_id, i.subject_name, i.detail, i.opened_at,
       i.cleared_at, i.fixed_at, i.lat, i.lon, i.fix_suspect, i.acknowledged_by, i.resolved_by,
       coalesce(t.name, i.subject_name, '') as name, t.battery_volts, t.battery_percent, t.battery_profile,
       coalesce(p.presses, 0) as presses, coalesce(p.pressed_at, i.opened_at) as pressed_at,

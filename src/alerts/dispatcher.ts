@@ -8,7 +8,6 @@ import { log } from "../log.ts";
 import { Wakeup } from "../wakeup.ts";
 import { within } from "../within.ts";
 import { type Claim, claimChecks, claimMessages, recordDelivery, recordReport, renewClaims } from "./claims.ts";
-import { isFault } from "./kinds.ts";
 import { linkTo } from "./links.ts";
 import { compose } from "./wording.ts";
 
@@ -145,8 +144,9 @@ async function attempt(sender: Sender, claim: Claim, cutOff: AbortSignal): Promi
 
 function toMessage({ vault, publicUrl, takesReplies }: Sender, claim: Claim): Message {
   const { id, attempts: attempt, copies, address, sealedSecret, urgent } = claim;
-  const personal = claim.contactId !== null && !isFault(claim.incidentKind);
-  const link = personal ? linkTo(vault, publicUrl, claim) : `${publicUrl}/incidents/${claim.incidentId}`;
+  const personal = claim.contactId !== null && (claim.incidentKind === "panic" || claim.incidentKind === "drill");
+  const page = claim.incidentKind === "geofence" ? `trackers/${claim.trackerId}` : `incidents/${claim.incidentId}`;
+  const link = personal ? linkTo(vault, publicUrl, claim) : `${publicUrl}/${page}`;
   const acknowledges = personal && (claim.state === "open" || claim.incidentKind === "drill");
   const secret = sealedSecret && vault.open(sealedSecret) || undefined;
   const wording = compose(claim, { link, acknowledges, bySms: takesReplies }, new Date());

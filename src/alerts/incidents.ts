@@ -101,7 +101,9 @@ async function select(sql: Sql, fleetId: string, conditions: Fragment, limit: nu
   const byIncident = Map.groupBy(messages, (message) => message.incidentId);
   const incidents = rows.map(({ fixedAt, lat, lon, subjectName, ...incident }) => ({
     ...incident,
-    title: titleOf(incident.kind, incident.trackerName ?? subjectName),
+    title: incident.kind === "geofence"
+      ? `${incident.trackerName} ${incident.detail} ${subjectName}`
+      : titleOf(incident.kind, incident.trackerName ?? subjectName),
     position: fixedAt && { lat, lon, time: fixedAt },
     messages: (byIncident.get(incident.id) ?? []).map(({ incidentId: _, ...message }) => message),
   }));

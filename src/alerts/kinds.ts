@@ -17,7 +17,7 @@ export const FAULTS = {
 export type FaultKind = keyof typeof FAULTS;
 export const FAULT_KINDS = Object.keys(FAULTS) as FaultKind[];
 
-export const INCIDENT_KINDS = ["panic", "drill", ...FAULT_KINDS] as const;
+export const INCIDENT_KINDS = ["panic", "drill", "geofence", ...FAULT_KINDS] as const;
 export type IncidentKind = typeof INCIDENT_KINDS[number];
 
 export function isFault(kind: IncidentKind): kind is FaultKind {

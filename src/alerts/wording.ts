@@ -16,6 +16,8 @@ export interface Facts {
   trackerId: string | null;
   /** Of the tracker, or of whatever has the fault. */
   name: string;
+  /** Of a fault: what is wrong. Of a geofence: its name, and "entered" or "left". */
+  subjectName: string | null;
   detail: string | null;
   openedAt: Date;
   clearedAt: Date | null;
@@ -96,6 +98,15 @@ function word(facts: Facts, name: string, now: Date): Wording {
       sentence,
       lines: [{ text: "This is a drill. Acknowledge to show that it arrived." }],
     };
+  }
+  if (incidentKind === "geofence") {
+    const headline = `${name} ${facts.detail} ${facts.subjectName!.slice(0, 40).toWellFormed()}`;
+    const seenAt = facts.position!.fixedAt;
+    const lines = [
+      { text: `Seen: ${clock(seenAt, facts.timeZone)}`, rank: 4 },
+      ...whereabouts({ ...facts, pressedAt: seenAt }, now),
+    ];
+    return { headline, subject: headline, sentence: `${headline}.`, lines };
   }
   if (isFault(incidentKind)) {
     const headline = kind === "cleared" ? FAULTS[incidentKind].over(name) : FAULTS[incidentKind].begun(name);
@@ -180,11 +191,20 @@ function batteryOf({ batteryVolts: volts, batteryPercent: percent }: Facts): str
 function eventOf(facts: Facts, { link, acknowledges }: Reply, summary: string, now: Date): object {
   const { incidentId, incidentKind, kind, state, trackerId, name, detail, position, acknowledgedBy } = facts;
   const { presses, pressedAt, receivedAt, batteryVolts, batteryPercent } = facts;
-  const panic = incidentKind === "panic" && {
-    ...{ presses, pressedAt, receivedAt, batteryVolts, batteryPercent },
-    position: position && { lat: position.lat, lon: position.lon, time: position.fixedAt, suspect: facts.fixSuspect },
+  const panic = incidentKind === "panic" && { presses, pressedAt, receivedAt, batteryVolts, batteryPercent };
+  const data = {
+    incidentId,
+    state,
+    trackerId,
+    name,
+    summary,
+    detail,
+    acknowledgedBy,
+    ...panic,
+    ...position &&
+      { position: { lat: position.lat, lon: position.lon, time: position.fixedAt, suspect: facts.fixSuspect } },
+    ...incidentKind === "geofence" && { geofenceName: facts.subjectName },
   };
-  const data = { incidentId, state, trackerId, name, summary, detail, acknowledgedBy, ...panic };
   return {
     type: `${incidentKind}.${kind}`,
     timestamp: now,

@@ -5,7 +5,7 @@ import type { Queryable, Sql } from "./connection.ts";
  * connected and `outbox` a new message to send; the rest name what viewers of the fleet should read again.
  */
 export interface Change {
-  topic: "trackers" | "incidents" | "contacts" | "networks" | "traffic" | "gateways" | "feeds" | "outbox";
+  topic: "trackers" | "incidents" | "contacts" | "networks" | "traffic" | "gateways" | "geofences" | "feeds" | "outbox";
   fleetId: string;
   ids?: string[];
 }

@@ -17,6 +17,7 @@ import { demoRoutes } from "./routes/demo.ts";
 import { downlinkRoutes } from "./routes/downlinks.ts";
 import { firmwareRoutes } from "./routes/firmware.ts";
 import { gatewayRoutes, gatewaySetupRoutes } from "./routes/gateways.ts";
+import { geofenceRoutes } from "./routes/geofences.ts";
 import { importRoutes, UPLOAD_PATH } from "./routes/imports.ts";
 import { incidentRoutes } from "./routes/incidents.ts";
 import { inspectionRoutes } from "./routes/inspection.ts";
@@ -91,6 +92,7 @@ function apiRoutes(services: Services, description: () => object): Router {
     firmwareRoutes,
     importRoutes,
     gatewayRoutes,
+    geofenceRoutes,
     incidentRoutes,
     contactRoutes,
     policyRoutes,

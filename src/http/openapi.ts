@@ -49,6 +49,10 @@ export function pageQuery(
   });
 }
 
+/** One end of a span of time, in a query string. */
+export const Bound = z.iso.datetime({ offset: true, error: "Use a time such as 2026-03-14T09:00:00Z" })
+  .transform((time) => new Date(time)).optional();
+
 /** A switch in a query string, off when absent and on when it has no value. */
 export const Flag = z.stringbool({ truthy: ["true", "1", ""], falsy: ["false", "0"] }).default(false);
 

@@ -138,6 +138,10 @@ export function updateNetwork(
     }
     if (before.kind === "ttn" && leadsElsewhere(before, fields)) await startAfresh(tx, id);
     else await requestBackfill(tx, id);
+    if (fields.defaultCodec && fields.defaultCodec !== before.defaultCodec) {
+      const followers = await tx<{ id: string }[]>`select id from trackers where network_id = ${id} and codec is null`;
+      await announce(tx, { topic: "trackers", fleetId, ids: followers.map(({ id }) => id) });
+    }
     await announceEdit(tx, fleetId);
     return await findNetwork(tx, fleetId, id);
   });

@@ -1,6 +1,8 @@
 import { type PanicFrame, raiseIncidents } from "../alerts/presses.ts";
 import { announce } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
+import { type FenceCache, followFences } from "../geofences/crossings.ts";
+import { recordCrossings } from "../geofences/events.ts";
 import { type Outcome, type Problem, recordTraffic } from "../networks/traffic.ts";
 import { type Arrival, excerptOf } from "../networks/uplink.ts";
 import { isReachable, judgePositions } from "./jumps.ts";
@@ -14,7 +16,7 @@ import { ensurePartitions, saveUplinks } from "./uplinks.ts";
 const HELD_MS = 10 * 60_000;
 
 /** Stores a batch, with the incidents it opens and their messages, in one transaction. Safe to repeat. */
-export function ingest(sql: Sql, batch: Arrival[], now: Date): Promise<Outcome[]> {
+export function ingest(sql: Sql, fences: FenceCache, batch: Arrival[], now: Date): Promise<Outcome[]> {
   return sql.begin(async (tx) => {
     const heard = batch.filter((arrival) => "uplink" in arrival);
     const trackers = await lockTrackers(tx, heard);
@@ -24,15 +26,17 @@ export function ingest(sql: Sql, batch: Arrival[], now: Date): Promise<Outcome[]
     const presses = followPanicFlags(fresh);
     const news = await dropKnownFixes(tx, fresh);
     const cleared = await judgePositions(tx, news);
+    const crossings = await followFences(tx, fences, news, now);
     const [, moved] = await Promise.all([savePositions(tx, news), advanceTrackers(tx, news, cleared, now)]);
     const raised = await raiseIncidents(
       tx,
       [...presses].map(toPanicFrame),
       fresh.filter(isLateCalm).map((report) => toPanicFrame([{ ...report, positions: [] }, null])),
     );
+    const crossed = await recordCrossings(tx, crossings);
     const outcomes = outcomesOf(batch, fresh);
     const counted = await recordTraffic(tx, outcomes);
-    await announce(tx, ...raised, ...moved, ...counted);
+    await announce(tx, ...raised, ...crossed, ...moved, ...counted);
     return outcomes;
   });
 }

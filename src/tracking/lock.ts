@@ -32,12 +32,14 @@ async function lockExisting(tx: Queryable, devices: Map<string, Heard>): Promise
   const rows = await tx<(LockedTracker & { index: number; moved: boolean })[]>`
     select d.index, d.application_id not in (t.application_id, '') as moved,
       t.id, t.fleet_id, t.dev_eui, ${decodingColumns(tx)}, t.decoded_with, t.last_note, t.doubted_at, t.battery_profile,
+      t.inside, t.fence_revision, f.fence_revision as fleet_fence_revision,
       t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
       t.fixed_at, t.lat, t.lon, t.battery_at, t.battery_volts, t.battery_percent, t.panic_at, t.calm_at
     from ${deviceRows(tx, devices)}
     join trackers t on (t.network_id, t.device_id) = (d.network_id, d.device_id)
       and (d.known_by_eui or t.application_id = d.application_id)
     join networks n on n.id = t.network_id
+    join fleets f on f.id = n.fleet_id
     order by t.id for no key update of t`;
   // Downlinks are addressed by application, so a tracker follows its device into another.
   for (const { id, index } of rows.filter(({ moved }) => moved)) {

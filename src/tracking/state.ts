@@ -32,6 +32,10 @@ export interface LockedTracker extends TrackerState, Decoding {
   id: string;
   fleetId: string;
   decodedWith: string | null;
+  /** The ids of the fences that it is in, with spaces between, as of its `fenceRevision` of its fleet's fences. */
+  inside: string;
+  fenceRevision: number;
+  fleetFenceRevision: number;
   /** This batch has a frame of its own radio, and not only a simulated one. */
   onAir?: boolean;
 }
@@ -92,6 +96,8 @@ export async function advanceTrackers(
     batteryProfile: "text",
     panicAt: "timestamptz",
     calmAt: "timestamptz",
+    inside: "text",
+    fenceRevision: "int",
     onAir: "boolean",
   });
   await tx`
@@ -102,7 +108,7 @@ export async function advanceTrackers(
       last_problem = s.last_problem, last_note = s.last_note, rssi = s.rssi, snr = s.snr, gateway_count = s.gateway_count,
       fixed_at = s.fixed_at, lat = s.lat, lon = s.lon, doubted_at = s.doubted_at, battery_at = s.battery_at,
       battery_volts = s.battery_volts, battery_percent = s.battery_percent, battery_profile = s.battery_profile,
-      panic_at = s.panic_at, calm_at = s.calm_at
+      panic_at = s.panic_at, calm_at = s.calm_at, inside = s.inside, fence_revision = s.fence_revision
     from ${states} where t.id = s.id`;
   return [...Map.groupBy(trackers, (tracker) => tracker.fleetId)]
     .map(([fleetId, moved]) => ({ topic: "trackers", fleetId, ids: moved.map((tracker) => tracker.id) }));
@@ -122,7 +128,10 @@ function advance(report: Report, now: Date): void {
   const { tracker, uplink, reading, positions } = report;
   const { receivedAt } = uplink;
   tracker.onAir ||= !uplink.simulated;
-  if (!uplink.event) tracker.decodedWith ??= signatureOf(tracker);
+  if (!uplink.event) {
+    const signature = signatureOf(tracker);
+    tracker.decodedWith = (tracker.decodedWith ?? signature) === signature ? signature : "several";
+  }
   // A status rides on a data frame, and knows less than that.
   const isStatus = uplink.event === "status";
   if (!isStatus && supersedes(receivedAt, tracker.lastSeenAt, now)) {
@@ -155,7 +164,7 @@ function move(tracker: LockedTracker, { fixedAt, lat, lon, suspect }: Judged, no
 }
 
 /** State moves only forward in time, except that something dated in the future must not mask what really follows. */
-function supersedes(incoming: Date, current: Date | null, now: Date): boolean {
+export function supersedes(incoming: Date, current: Date | null, now: Date): boolean {
   if (current === null || incoming.getTime() >= current.getTime()) return true;
   const horizon = now.getTime() + CLOCK_SKEW_MS;
   return current.getTime() > horizon && incoming.getTime() <= horizon;

@@ -47,6 +47,7 @@ Deno.test("another fleet's objects do not exist, and its contacts are not told",
     CONTACT.email,
   ]);
   await other.delete(`/contacts/${ownContact}`);
+  await api.post("/geofences", { name: "Ours", geometry: { type: "Point", coordinates: [23, 61] }, radiusM: 50 });
   await api.post("/policies", { name: "Ours", steps: [{}] });
   await eventually(async () => (await api.list("/gateways")).length > 0);
 

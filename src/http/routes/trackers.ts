@@ -5,13 +5,22 @@ import { FieldMap } from "../../codecs/field-map.ts";
 import { Refusal } from "../../errors.ts";
 import { listPositions, POSITION_CURSOR } from "../../tracking/positions.ts";
 import { findTracker, listTrackers, updateTracker } from "../../tracking/trackers.ts";
-import { body, json, Line, pageOf, pageQuery, type Router, router, SERIAL, SerialParam, UUID } from "../openapi.ts";
+import {
+  body,
+  Bound,
+  json,
+  Line,
+  pageOf,
+  pageQuery,
+  type Router,
+  router,
+  SERIAL,
+  SerialParam,
+  UUID,
+} from "../openapi.ts";
 import { found } from "../problem.ts";
 import { BatteryProfile, Codec, Tracker, TrackPoint } from "../resources.ts";
 import type { Services } from "../services.ts";
-
-const Bound = z.iso.datetime({ offset: true, error: "Use a time such as 2026-03-14T09:00:00Z" })
-  .transform((time) => new Date(time)).optional();
 
 const Change = z.object({
   name: Line.optional(),

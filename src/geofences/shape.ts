@@ -1,0 +1,154 @@
+/** The geometry of a fence. Every edge takes the short way, so a shape may lie across longitude 180. */
+import { booleanPointInPolygon } from "@turf/boolean-point-in-polygon";
+import findIntersections from "sweepline-intersections";
+import { z } from "zod";
+import { distanceM, type Place } from "../geo.ts";
+
+export const MOST_CORNERS = 10_000;
+const M_PER_DEGREE = 111_195;
+
+/** An altitude, which KML always has, is dropped. */
+const Corner = z.array(z.number()).min(2, "A point needs a longitude and a latitude").max(4)
+  .refine(
+    ([lon, lat]) => Math.abs(lon) <= 180 && Math.abs(lat) <= 90,
+    "A point is out of range: longitude comes first, within 180, then latitude, within 90",
+  )
+  .transform(([lon, lat]) => [lon, lat]);
+const Rings = z.array(z.array(Corner)).min(1, "A polygon needs an outline");
+
+export const Geometry = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("Point"), coordinates: Corner }),
+  z.object({ type: z.literal("Polygon"), coordinates: Rings }),
+  z.object({ type: z.literal("MultiPolygon"), coordinates: z.array(Rings).min(1, "There is no polygon in it") }),
+], "Use a GeoJSON Polygon, a MultiPolygon, or a Point with radiusM");
+export type Geometry = z.infer<typeof Geometry>;
+
+type Ring = number[][];
+
+export interface Shape {
+  /** Cheap, and false only for a place that is outside. */
+  mayHold(place: Place): boolean;
+  holds(place: Place): boolean;
+  toEdgeM(place: Place): number;
+  /** About how far a place can be inside it. */
+  depthM: number;
+}
+
+/** Why it cannot be a fence, or null. */
+export function faultOf(geometry: Geometry, radiusM: number | null): string | null {
+  if (geometry.type === "Point") return radiusM === null ? "A Point needs radiusM to be a circle" : null;
+  if (radiusM !== null) return "Only a Point can have radiusM";
+  const polygons = polygonsOf(geometry);
+  if (polygons.flat(2).length > MOST_CORNERS) return `It has more than ${MOST_CORNERS} corners: simplify it`;
+  return polygons.values().map(faultOfPolygon).find(Boolean) ?? null;
+}
+
+export function toShape(geometry: Geometry, radiusM: number | null): Shape {
+  if (geometry.type === "Point") {
+    return circle({ lon: geometry.coordinates[0], lat: geometry.coordinates[1] }, radiusM!);
+  }
+  const parts = polygonsOf(geometry).map((rings) => polygon(unwrapAll(rings)));
+  if (parts.length === 1) return parts[0];
+  return {
+    mayHold: (place) => parts.some((part) => part.mayHold(place)),
+    holds: (place) => parts.some((part) => part.holds(place)),
+    toEdgeM(place) {
+      const around = parts.filter((part) => part.holds(place)).map((part) => part.toEdgeM(place));
+      return around.length > 0 ? Math.max(...around) : Math.min(...parts.map((part) => part.toEdgeM(place)));
+    },
+    depthM: Math.min(...parts.map(({ depthM }) => depthM)),
+  };
+}
+
+function polygonsOf({ type, coordinates }: Exclude<Geometry, { type: "Point" }>): Ring[][] {
+  return type === "Polygon" ? [coordinates] : coordinates;
+}
+
+function circle(centre: Place, radiusM: number): Shape {
+  return {
+    mayHold: ({ lat }) => Math.abs(lat - centre.lat) * M_PER_DEGREE <= radiusM + 1,
+    holds: (place) => distanceM(centre, place) <= radiusM,
+    toEdgeM: (place) => Math.abs(distanceM(centre, place) - radiusM),
+    depthM: radiusM,
+  };
+}
+
+function polygon(rings: Ring[]): Shape {
+  const [[west, east], [south, north]] = [0, 1].map((axis) => {
+    const values = rings[0].map((corner) => corner[axis]);
+    return [Math.min(...values), Math.max(...values)];
+  });
+  const lonOf = ({ lon }: Place): number => near(lon, (west + east) / 2);
+  const mayHold = (place: Place): boolean =>
+    place.lat >= south && place.lat <= north && lonOf(place) >= west && lonOf(place) <= east;
+  const flat = flatten(rings, [west, (south + north) / 2]);
+  const areaM2 = flat.reduce((sum, ring, index) => sum + (index === 0 ? 1 : -1) * areaOf(ring), 0);
+  const outlineM = flat.flatMap(edgesOf).reduce((sum, [[ax, ay], [bx, by]]) => sum + Math.hypot(bx - ax, by - ay), 0);
+  return {
+    mayHold,
+    holds: (place) =>
+      mayHold(place) && booleanPointInPolygon([lonOf(place), place.lat], { type: "Polygon", coordinates: rings }),
+    toEdgeM: (place) => Math.min(...flatten(rings, [lonOf(place), place.lat]).flatMap(edgesOf).map(fromOrigin)),
+    depthM: areaM2 / outlineM,
+  };
+}
+
+function faultOfPolygon(given: Ring[]): string | null {
+  if (given.some((ring) => ring.length < 4)) return "A ring needs three corners, and the first again at its end";
+  if (given.some((ring) => String(ring[0]) !== String(ring.at(-1)))) {
+    return "A ring is not closed: end it with its first corner";
+  }
+  const rings = unwrapAll(given);
+  if (rings.some((ring) => ring[0][0] !== ring.at(-1)![0])) return "It goes round a pole: use a circle there";
+  const [crossing] = findIntersections({
+    type: "Feature",
+    properties: null,
+    geometry: { type: "Polygon", coordinates: rings },
+  }, false);
+  if (crossing) {
+    return `Its edges cross near ${crossing[1].toFixed(5)}, ${near(crossing[0], 0).toFixed(5)}: move a corner`;
+  }
+  if (flatten(rings, rings[0][0]).some((ring) => areaOf(ring) < 1)) {
+    return "A ring encloses nothing: its corners are on one line";
+  }
+  const [outline, ...holes] = rings;
+  const strays = holes.some(([corner]) => !booleanPointInPolygon(corner, { type: "Polygon", coordinates: [outline] }));
+  return strays ? "A hole lies outside its outline: use a MultiPolygon for separate areas" : null;
+}
+
+/** The same longitude, on the copy of the world that is closest to another. */
+function near(lon: number, other: number): number {
+  return lon + 360 * Math.round((other - lon) / 360);
+}
+
+/** Without leaps in longitude, and without a corner twice in a row. */
+function unwrapAll(rings: Ring[]): Ring[] {
+  const unwrap = (ring: Ring, start: number): Ring => {
+    let last = start;
+    return ring.map(([lon, lat]) => [last = near(lon, last), lat])
+      .filter((corner, index, all) => index === 0 || String(corner) !== String(all[index - 1]));
+  };
+  const outline = unwrap(rings[0], rings[0][0][0]);
+  const lons = outline.map(([lon]) => lon);
+  return [outline, ...rings.slice(1).map((hole) => unwrap(hole, (Math.min(...lons) + Math.max(...lons)) / 2))];
+}
+
+/** In metres east and north of an origin. That is true near it, which is where it matters. */
+function flatten(rings: Ring[], [originLon, originLat]: number[]): Ring[] {
+  const eastM = M_PER_DEGREE * Math.cos(originLat * Math.PI / 180);
+  return rings.map((ring) => ring.map(([lon, lat]) => [(lon - originLon) * eastM, (lat - originLat) * M_PER_DEGREE]));
+}
+
+function edgesOf(ring: Ring): Ring[] {
+  return ring.slice(1).map((corner, index) => [ring[index], corner]);
+}
+
+function areaOf(ring: Ring): number {
+  return Math.abs(edgesOf(ring).reduce((sum, [[ax, ay], [bx, by]]) => sum + ax * by - bx * ay, 0)) / 2;
+}
+
+function fromOrigin([[ax, ay], [bx, by]]: Ring): number {
+  const [dx, dy] = [bx - ax, by - ay];
+  const along = Math.max(0, Math.min(1, -(ax * dx + ay * dy) / (dx * dx + dy * dy) || 0));
+  return Math.hypot(ax + along * dx, ay + along * dy);
+}

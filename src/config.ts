@@ -22,6 +22,8 @@ export interface Config {
   smsGatewayUrl?: string;
   heartbeatUrl?: string;
   tiles: { url: string; attribution: string } | null;
+  /** Further base layers to choose from. */
+  moreTiles: z.infer<typeof TileLayers>;
   /** For commands that call a running server. */
   apiToken?: string;
   /** Where CircuitPython's compiler is downloaded from, or "none". */
@@ -37,6 +39,11 @@ const OPENSTREETMAP = {
 const withScheme = (scheme: RegExp): z.ZodString =>
   z.string().refine((text) => scheme.test(text) && URL.canParse(text));
 const WebUrl = withScheme(/^https?:\/\//).transform((url) => url.replace(/\/+$/, ""));
+
+const TileUrl = z.string().regex(/^https?:\/\/(\{s\}\.)?[\w.-]+(:\d+)?\/(?=.*\{z\})(?=.*\{x\})(?=.*\{-?y\})/);
+/** The layer menu knows a layer by its name, and has two names of its own. */
+const TileLayers = z.array(z.strictObject({ name: z.string().trim().min(1), url: TileUrl, attribution: z.string() }))
+  .refine((layers) => new Set(["Standard", "Built-in", ...layers.map(({ name }) => name)]).size === layers.length + 2);
 
 /** Each description finishes the sentence "set it to …". docs/settings.md explains the settings. */
 const Settings = z.object({
@@ -63,9 +70,12 @@ const Settings = z.object({
   SMS_GATEWAY_URL: withScheme(/^https?:\/\/([^%@/]|%[0-7][0-9a-f])+@/i).optional()
     .describe("the app's address with its login, such as http://sms:password@192.168.1.20:8080"),
   HEARTBEAT_URL: withScheme(/^https?:\/\//).optional().describe("the http:// or https:// address of your monitor"),
-  TILE_URL: z.string().regex(/^none$|^https?:\/\/(\{s\}\.)?[\w.-]+(:\d+)?\/(?=.*\{z\})(?=.*\{x\})(?=.*\{-?y\})/)
-    .optional().describe("none, or an address with {z}, {x} and {y} in it"),
+  TILE_URL: z.literal("none").or(TileUrl).optional().describe("none, or an address with {z}, {x} and {y} in it"),
   TILE_ATTRIBUTION: z.string().optional(),
+  TILE_LAYERS: z.string().transform(jsonOrNull).pipe(TileLayers).default([]).describe(
+    'a list such as [{"name": "Aerial", "url": "https://example.org/{z}/{x}/{y}.jpg", "attribution": "© Example"}], ' +
+      "with different names other than Standard and Built-in",
+  ),
   API_TOKEN: z.string().regex(/^[!-~]+$/).optional().describe("a token from the web app's Tokens page"),
   MPY_CROSS_URL: z.literal("none").or(WebUrl).default("https://adafruit-circuit-python.s3.amazonaws.com/bin/mpy-cross")
     .describe("none, or an http:// or https:// address"),
@@ -115,6 +125,7 @@ export function parseConfig(env: Environment): Config {
     smsGatewayUrl: settings.SMS_GATEWAY_URL,
     heartbeatUrl: settings.HEARTBEAT_URL,
     tiles: tiles(settings),
+    moreTiles: settings.TILE_URL === "none" ? [] : settings.TILE_LAYERS,
     apiToken: settings.API_TOKEN,
     mpyCrossUrl: settings.MPY_CROSS_URL === "none" ? null : settings.MPY_CROSS_URL,
   };
@@ -143,6 +154,14 @@ function together(settings: Settings, ...names: Name[]): string[] | undefined {
 function tiles({ TILE_URL: url = OPENSTREETMAP.url, TILE_ATTRIBUTION: attribution }: Settings): Config["tiles"] {
   if (url === "none") return null;
   return { url, attribution: attribution ?? OPENSTREETMAP.attribution };
+}
+
+function jsonOrNull(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return null;
+  }
 }
 
 function defaultDataDir(): string {

@@ -95,6 +95,7 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
   const settings = {
     publicUrl,
     tiles: config.tiles,
+    moreTiles: config.moreTiles,
     compilers: driveSettings(config).compilers,
     twilioAuthToken: config.twilio?.authToken,
   };

@@ -48,10 +48,6 @@ export function identifiers(id: string, eui: string | null): string {
   return !eui || id.includes(eui.toLowerCase()) ? id : `${id} · ${eui}`;
 }
 
-export function distance(metres: number): string {
-  return metres < 1000 ? `${Math.round(metres)} m` : `${(metres / 1000).toFixed(1)} km`;
-}
-
 export function count(amount: number, one: string, many = `${one}s`): string {
   return `${amount.toLocaleString()} ${amount === 1 ? one : many}`;
 }

@@ -12,7 +12,7 @@ import {
 } from "./api.ts";
 import { setServerTime } from "./clock.ts";
 
-type Topic = "incidents" | "contacts" | "networks" | "traffic" | "gateways";
+type Topic = "incidents" | "contacts" | "networks" | "traffic" | "gateways" | "geofences";
 type Loader = () => Promise<unknown>;
 
 /** The server pings every 10 s, so a stream this quiet is dead even if the browser has not noticed. */
@@ -40,6 +40,7 @@ export const revisions: Record<Topic, Signal<number>> = {
   networks: signal(0),
   traffic: signal(0),
   gateways: signal(0),
+  geofences: signal(0),
 };
 
 /** By tracker id: its open incident, else its acknowledged one. */
@@ -53,6 +54,7 @@ const loadFaults: Loader = async () => faults.value = await get("/incidents?kind
 const loadReach: Loader = async () => reach.value = await get<Reach>("/reach");
 const loadNetworks: Loader = async () => networks.value = await getAll<Network>("/networks");
 const LOADERS: Record<Topic, Loader[]> = {
+  geofences: [],
   incidents: [loadActive, loadFaults, loadReach],
   contacts: [loadReach],
   networks: [loadNetworks],

@@ -1,21 +1,27 @@
-import { type Signal, signal } from "@preact/signals";
+import { batch, type Signal, signal } from "@preact/signals";
 
 export const path: Signal<string> = signal(location.pathname);
+/** The query string, for a view's options. */
+export const search: Signal<string> = signal(location.search);
 
 export function navigate(to: string, { replace = false } = {}): void {
   if (replace) history.replaceState(null, "", to);
-  else if (to !== location.pathname) history.pushState(null, "", to);
-  path.value = location.pathname;
+  else if (to !== location.pathname + location.search) history.pushState(null, "", to);
+  follow();
+}
+
+function follow(): void {
+  batch(() => [path.value, search.value] = [location.pathname, location.search]);
 }
 
 /** Makes ordinary links to the app's own pages change the view without a page load. */
 export function startRouter(): void {
-  addEventListener("popstate", () => path.value = location.pathname);
+  addEventListener("popstate", follow);
   document.addEventListener("click", (event) => {
     const link = (event.target as Element).closest("a");
     const plain = event.button === 0 && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
-    if (!plain || !link?.getAttribute("href")?.startsWith("/") || link.target) return;
+    if (!plain || !link?.getAttribute("href")?.startsWith("/") || link.target || link.hasAttribute("download")) return;
     event.preventDefault();
-    navigate(link.pathname);
+    navigate(link.pathname + link.search);
   });
 }

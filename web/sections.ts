@@ -4,11 +4,19 @@ export type Tab = [href: string, label: string];
 const SECTIONS: Tab[][] = [
   [["/incidents", "Panics"], ["/faults", "Faults"], ["/drills", "Drills"]],
   [["/contacts", "Contacts"], ["/policies", "Policies"], ["/watchdogs", "Watchdogs"]],
+  [["/networks", "Networks"], ["/gateways", "Gateways"]],
+];
+const TRACKER_TABS: Tab[] = [
+  ["history", "History"],
+  ["health", "Health"],
+  ["uplinks", "Uplinks"],
+  ["share", "Share"],
+  ["data", "Export and import"],
 ];
 
 export function tabsAround(path: string): Tab[] | undefined {
   const tracker = /^\/trackers\/\d+/.exec(path)?.[0];
-  const sections: Tab[][] = tracker ? [[[`${tracker}/uplinks`, "Uplinks"], [`${tracker}/health`, "Health"]]] : SECTIONS;
+  const sections = tracker ? [TRACKER_TABS.map(([part, label]): Tab => [`${tracker}/${part}`, label])] : SECTIONS;
   return sections.find((tabs) => tabs.some(([href]) => href === path));
 }
 

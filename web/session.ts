@@ -1,5 +1,6 @@
 import { type Signal, signal } from "@preact/signals";
 import { apiEvents, call, get, type ServerInfo, type Session } from "./api.ts";
+import { moreTiles } from "./map/layer-choice.ts";
 import { navigate, path } from "./router.ts";
 
 export type Access =
@@ -31,6 +32,7 @@ export async function loadSession(): Promise<void> {
 
 export function enter(session: Session): void {
   if (path.value === "/setup") navigate("/", { replace: true });
+  moreTiles.value = session.moreTiles;
   access.value = { stage: "in", session };
 }
 

@@ -12,12 +12,15 @@ import { describeApi } from "./description.ts";
 import { json, type Router, router } from "./openapi.ts";
 import { problem, refused } from "./problem.ts";
 import { contactRoutes } from "./routes/contacts.ts";
+import { coverageRoutes } from "./routes/coverage.ts";
 import { decodeRoutes } from "./routes/decode.ts";
 import { demoRoutes } from "./routes/demo.ts";
 import { downlinkRoutes } from "./routes/downlinks.ts";
+import { exportRoutes } from "./routes/export.ts";
 import { firmwareRoutes } from "./routes/firmware.ts";
 import { gatewayRoutes, gatewaySetupRoutes } from "./routes/gateways.ts";
 import { geofenceRoutes } from "./routes/geofences.ts";
+import { historyRoutes } from "./routes/history.ts";
 import { importRoutes, UPLOAD_PATH } from "./routes/imports.ts";
 import { incidentRoutes } from "./routes/incidents.ts";
 import { inspectionRoutes } from "./routes/inspection.ts";
@@ -28,6 +31,8 @@ import { networkRoutes } from "./routes/networks.ts";
 import { policyRoutes } from "./routes/policies.ts";
 import { provisioningRoutes } from "./routes/provisioning.ts";
 import { sessionRoutes } from "./routes/session.ts";
+import { sharePageRoutes } from "./routes/share-page.ts";
+import { shareRoutes } from "./routes/shares.ts";
 import { tokenRoutes } from "./routes/tokens.ts";
 import { trackerRoutes } from "./routes/trackers.ts";
 import { twilioRoutes } from "./routes/twilio.ts";
@@ -44,6 +49,7 @@ export function createApp(services: Services, assets: Assets): Router {
   const app = router();
   app.use(securityHeaders(services));
   app.route("/a", linkRoutes(services));
+  app.route("/s", sharePageRoutes(services));
   app.use(refuseCrossSite(services));
   app.route("/", monitoringRoutes(services));
   app.route("/api/v1", apiRoutes(services, () => description));
@@ -88,6 +94,10 @@ function apiRoutes(services: Services, description: () => object): Router {
   const resources = [
     trackerRoutes,
     inspectionRoutes,
+    historyRoutes,
+    exportRoutes,
+    shareRoutes,
+    coverageRoutes,
     provisioningRoutes,
     firmwareRoutes,
     importRoutes,
@@ -110,17 +120,19 @@ function limitBody(maxSize: number, limit: string): MiddlewareHandler {
   return bodyLimit({ maxSize, onError: () => problem(413, `The body is larger than the limit of ${limit}.`) });
 }
 
-function securityHeaders({ publicUrl, tiles }: Services): MiddlewareHandler {
-  const tileHost = tiles ? [/^https?:\/\/[^/]+/.exec(tiles.url)![0].replace("{s}", "*")] : [];
+function securityHeaders({ publicUrl, tiles, moreTiles }: Services): MiddlewareHandler {
+  const tileHosts = (tiles ? [tiles, ...moreTiles] : [])
+    .map(({ url }) => /^https?:\/\/[^/]+/.exec(url)![0].replace("{s}", "*"));
   return secureHeaders({
     contentSecurityPolicy: {
       defaultSrc: ["'none'"],
       scriptSrc: ["'self'"],
       styleSrc: ["'self'"],
       fontSrc: ["'self'"],
+      manifestSrc: ["'self'"],
       connectSrc: ["'self'"],
       // Leaflet cancels a tile by pointing it at an empty data: image.
-      imgSrc: ["'self'", "data:", ...tileHost],
+      imgSrc: ["'self'", "data:", ...new Set(tileHosts)],
       formAction: ["'self'"],
       baseUri: ["'none'"],
       frameAncestors: ["'none'"],

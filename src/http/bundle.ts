@@ -24,6 +24,8 @@ const COPIES = {
   "index.html": "../../web/index.html",
   "icon.svg": "../../web/icon.svg",
   "leaflet.css": "leaflet/dist/leaflet.css",
+  "uplot.css": "uplot/dist/uPlot.min.css",
+  "geoman.css": "@geoman-io/leaflet-geoman-free/dist/leaflet-geoman.css",
   "world.json": "world-atlas/countries-50m.json",
   "inter.woff2": "@fontsource-variable/inter/files/inter-latin-wght-normal.woff2",
   "inter-ext.woff2": "@fontsource-variable/inter/files/inter-latin-ext-wght-normal.woff2",
@@ -58,7 +60,7 @@ async function fingerprint(): Promise<string> {
 async function bundle(outDir: string): Promise<void> {
   const options = ["--quiet", "--platform=browser", "--minify", "--external=/assets/*", `--outdir=${outDir}`];
   const { success, stderr } = await new Deno.Command(Deno.execPath(), {
-    args: ["bundle", ...options, "web/main.tsx", "web/link.ts"],
+    args: ["bundle", ...options, "web/main.tsx", "web/link.ts", "web/share.ts"],
     cwd: ROOT,
     env: { NO_COLOR: "1" },
   }).output();

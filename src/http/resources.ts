@@ -35,9 +35,12 @@ export type ServerInfo = z.infer<typeof ServerInfo>;
 
 export const User = z.object({ id: z.string(), email: z.string(), isAdmin: z.boolean() }).openapi("User");
 
+const Tiles = z.object({ url: z.string(), attribution: z.string() });
+
 export const Session = z.object({
   user: User,
-  tiles: z.object({ url: z.string(), attribution: z.string() }).nullable(),
+  tiles: Tiles.nullable(),
+  moreTiles: z.array(Tiles.extend({ name: z.string() })),
 }).openapi("Session");
 export type Session = z.infer<typeof Session>;
 

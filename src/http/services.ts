@@ -23,6 +23,7 @@ export interface Services {
   publicUrl: string;
   twilioAuthToken?: string;
   tiles: Config["tiles"];
+  moreTiles: Config["moreTiles"];
   /** Aborts when the server starts to stop. */
   stopping: AbortSignal;
   demo?: Demo;

@@ -105,6 +105,7 @@ Deno.test("without a network that can register, the forms say what to do first",
   const { page } = browser;
   await signIn(page, `${fobwatch.url}/trackers/new`);
   await page.getByText("no network here has both an API address and a key").waitFor();
+  await click(page, "Networks");
   await click(page, "Gateways");
   await click(page, "Add gateway");
   await page.getByRole("heading", { name: "Connect a network first" }).waitFor();

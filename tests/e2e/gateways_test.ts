@@ -99,10 +99,12 @@ Deno.test("the map's gateways show names as text, and stay off once switched off
   await page.getByRole("tooltip").getByText("Online · 2 trackers in 24 h").waitFor();
   await assertSound(page);
 
-  await click(page, "Show gateways");
+  await click(page, "Layers and units");
+  await page.getByLabel("Gateways", { exact: true }).uncheck();
   await marker.waitFor({ state: "detached" });
   await page.reload();
-  await page.getByRole("button", { name: "Show gateways", pressed: false }).click();
+  await click(page, "Layers and units");
+  await page.getByRole("checkbox", { name: "Gateways", checked: false }).check();
   await marker.waitFor();
   assert.deepEqual(browser.errors, []);
 });

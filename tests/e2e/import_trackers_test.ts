@@ -2,7 +2,6 @@ import assert from "node:assert/strict";
 import { openBrowser, PHONE } from "../support/browser.ts";
 import { startFobwatch, startWithStack } from "../support/fobwatch.ts";
 import { assertSound, chooseFile, click, HOSTILE, refusals, signIn } from "../support/pages.ts";
-import { minutesAgo, SQUARE, uplink } from "../support/uplinks.ts";
 
 Deno.test("a CSV file is refused by row, then previewed, then imported", async () => {
   await using fobwatch = await startFobwatch({ web: true });
@@ -74,25 +73,4 @@ Deno.test("an application's devices are previewed, then imported", async () => {
   await click(page, "Go to the map");
   await page.getByPlaceholder("Search 120 trackers").waitFor();
   assert.deepEqual(browser.errors, []);
-});
-
-Deno.test("a log from the drive joins the track, and a torn row is named", async () => {
-  await using fobwatch = await startFobwatch({ web: true });
-  await fobwatch.deliver(uplink(SQUARE));
-  await using browser = await openBrowser();
-  const { page } = browser;
-  await signIn(page, `${fobwatch.url}/trackers/${(await fobwatch.tracker()).id}`);
-  await click(page, "Import log");
-  await chooseFile(page, "Choose a log", "config.py", "REGION = 'EU868'\n");
-  await page.getByRole("dialog").getByRole("alert").waitFor();
-
-  const rows = [minutesAgo(3000), new Date()].map((time) => `${time.toISOString()},61.500000,23.700000\n`);
-  await chooseFile(page, "Choose a log", "log.csv", `time,lat,lon\n${rows.join("")}2026-0`);
-  await page.getByText("2 fixes imported.").waitFor();
-  await page.getByText("1 row could not be read").click();
-  await page.getByText("Row 4:").waitFor();
-  await assertSound(page);
-  await click(page, "Close");
-  await page.getByText("2 fixes", { exact: true }).waitFor();
-  assert.deepEqual(refusals(browser.errors), [400]);
 });

@@ -2,12 +2,12 @@ import {
   BellRing,
   Inbox,
   KeyRound,
+  LandPlot,
   LogOut,
   type LucideIcon,
   Map,
   Moon,
   RadioTower,
-  Router,
   Siren,
   Sun,
 } from "lucide-preact";
@@ -22,10 +22,10 @@ import { DemoPanicButton } from "./demo-panic.tsx";
 
 const LINKS: [href: string, label: string, icon: LucideIcon][] = [
   ["/", "Map", Map],
+  ["/geofences", "Geofences", LandPlot],
   ["/incidents", "Incidents", Siren],
   ["/contacts", "Alerts", BellRing],
   ["/networks", "Networks", RadioTower],
-  ["/gateways", "Gateways", Router],
   ["/tokens", "Tokens", KeyRound],
 ];
 const DEMO_LINKS: typeof LINKS = [...LINKS, ["/inbox", "Inbox", Inbox]];

@@ -2,10 +2,10 @@
 import L from "leaflet";
 import type { Place } from "../../src/geo.ts";
 import type { Gateway, Incident, Session, Tracker, TrackPoint } from "../api.ts";
-import { baseMap, tileLayer } from "./base-map.ts";
 import { GatewayLayer, type PlacedGateway } from "./gateway-layer.ts";
 import { gathered, nearestLongitude, unbroken } from "./longitudes.ts";
 import { Markers, type Placed } from "./markers.ts";
+import { createPlainMap } from "./plain-map.ts";
 import { TrackLayer } from "./track-layer.ts";
 
 export interface FleetMap {
@@ -14,8 +14,8 @@ export interface FleetMap {
   drawTrack(points: TrackPoint[]): void;
   markDoubtful(points: TrackPoint[]): void;
   fitAll(): void;
-  /** After the colours have changed. */
-  repaint(): void;
+  /** Until the returned function is called. */
+  overlay(layer: L.Layer): () => void;
   remove(): void;
 }
 
@@ -31,12 +31,7 @@ export function createFleetMap(
   tiles: Session["tiles"],
   onSelect: (id: string) => void,
 ): FleetMap {
-  const map = L.map(element, { center: [30, 10], zoom: 2, minZoom: 2, maxZoom: 19, zoomControl: false });
-  map.attributionControl.setPrefix(false);
-  L.control.zoom({ position: "topright" }).addTo(map);
-  L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
-  const base = baseMap().addTo(map);
-  if (tiles) tileLayer(tiles).addTo(map);
+  const map = createPlainMap(element, tiles);
   const trackLayer = new TrackLayer(map);
   const markers = new Markers(map, onSelect);
   const gatewayLayer = new GatewayLayer(map);
@@ -124,7 +119,10 @@ export function createFleetMap(
       draw();
     },
     fitAll: () => placed.length > 0 ? fitTrackers() : fitGateways(),
-    repaint: () => void base.redraw(),
+    overlay(layer) {
+      layer.addTo(map);
+      return () => void layer.remove();
+    },
     remove() {
       clearInterval(ageing);
       resizing.disconnect();

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { distanceM } from "../../src/geo.ts";
-import { count, distance } from "../format.ts";
+import { count } from "../format.ts";
+import { distance } from "../units.ts";
 import type { Track } from "./track.ts";
 
 export function TrackSummary({ points, error }: Track): VNode {

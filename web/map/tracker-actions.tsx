@@ -1,4 +1,4 @@
-import { FileUp, Trash2, Wrench } from "lucide-preact";
+import { Route, Share2, Trash2, Wrench } from "lucide-preact";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { callSlow, type Tracker } from "../api.ts";
@@ -6,24 +6,32 @@ import { IconButton } from "../components/buttons.tsx";
 import { FormDialog } from "../components/dialog.tsx";
 import { Checkbox, type Values } from "../components/form.tsx";
 import { networks } from "../live.ts";
-import { LogImportDialog } from "../provisioning/log-import.tsx";
 import { canRegister } from "../rights.ts";
 import { navigate, path } from "../router.ts";
 
-export function TrackerActions({ tracker, onImported }: { tracker: Tracker; onImported(): void }): VNode {
-  const [dialog, setDialog] = useState<"log" | "remove">();
-  const onClose = (): void => setDialog(undefined);
+export function TrackerLinks({ id }: { id: string }): VNode {
+  return (
+    <div class="detail-links">
+      <a class="button small" href={`/trackers/${id}/history`}>
+        <Route />History
+      </a>
+      <a class="button small" href={`/trackers/${id}/share`}>
+        <Share2 />Share
+      </a>
+      <a class="button small" href={`/trackers/${id}/data`}>Export and import</a>
+    </div>
+  );
+}
+
+export function TrackerActions({ tracker }: { tracker: Tracker }): VNode {
+  const [removing, setRemoving] = useState(false);
   return (
     <div class="button-row detail-actions">
       <a class="button small" href={`/trackers/${tracker.id}/setup`}>
         <Wrench />Set up and test
       </a>
-      <button type="button" class="button small" onClick={() => setDialog("log")}>
-        <FileUp />Import log
-      </button>
-      <IconButton icon={Trash2} label="Remove tracker" onClick={() => setDialog("remove")} />
-      {dialog === "log" && <LogImportDialog {...{ tracker, onImported, onClose }} />}
-      {dialog === "remove" && <RemoveDialog {...{ tracker, onClose }} />}
+      <IconButton icon={Trash2} label="Remove tracker" onClick={() => setRemoving(true)} />
+      {removing && <RemoveDialog tracker={tracker} onClose={() => setRemoving(false)} />}
     </div>
   );
 }

@@ -17,7 +17,7 @@ import { Undecodable } from "../inspector/undecodable.tsx";
 import { alarms } from "../live.ts";
 import type { Track } from "./track.ts";
 import { DoubtfulSwitch, TrackSummary } from "./track-summary.tsx";
-import { TrackerActions } from "./tracker-actions.tsx";
+import { TrackerActions, TrackerLinks } from "./tracker-actions.tsx";
 
 export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Track }): VNode {
   const { position, signal } = tracker;
@@ -74,10 +74,11 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
             <a href={`/trackers/${tracker.id}/health`}>Battery and radio</a>
           </Fact>
         </dl>
+        <TrackerLinks id={tracker.id} />
         <DoubtfulSwitch {...track} />
         <Format tracker={tracker} />
         <TrackerAlerts tracker={tracker} />
-        <TrackerActions tracker={tracker} onImported={track.reload} />
+        <TrackerActions tracker={tracker} />
       </div>
       {editing && <TrackerForm tracker={tracker} onClose={() => setEditing(false)} />}
     </>

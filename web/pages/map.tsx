@@ -1,28 +1,29 @@
-import { ChevronDown, ChevronUp, Maximize, Router } from "lucide-preact";
+import { ChevronDown, ChevronUp, Maximize } from "lucide-preact";
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Session } from "../api.ts";
 import { IconButton } from "../components/buttons.tsx";
 import { NoSuchTracker } from "../components/tracker-page.tsx";
+import { coverageLayer } from "../coverage/layer.ts";
 import { useGateways } from "../gateways/gateways.ts";
+import { geofenceLayer } from "../geofences/layer.ts";
 import { useTitle } from "../hooks.ts";
 import { alarms, trackers } from "../live.ts";
 import { createFleetMap, type FleetMap } from "../map/fleet-map.ts";
+import { overlays } from "../map/layer-choice.ts";
+import { LayerMenu } from "../map/layer-menu.tsx";
 import { useTodaysTrack } from "../map/track.ts";
 import { TrackerDetail } from "../map/tracker-detail.tsx";
 import { TrackerList } from "../map/tracker-list.tsx";
 import { navigate } from "../router.ts";
-import { theme } from "../theme.ts";
-
-const HIDE_GATEWAYS = "hide-gateways";
 
 export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; selectedId?: string }): VNode {
   const canvas = useRef<HTMLDivElement>(null);
   const [map, setMap] = useState<FleetMap>();
   const [search, setSearch] = useState("");
   const [expanded, setExpanded] = useState(false);
-  const [withGateways, setWithGateways] = useState(!localStorage.getItem(HIDE_GATEWAYS));
-  const gateways = useGateways(withGateways).data;
+  const gateways = useGateways(overlays.Gateways.value).data;
+  const [withFences, withCoverage] = [overlays.Geofences.value, overlays.Coverage.value];
   const all = trackers.value;
   const selected = selectedId ? all?.get(selectedId) : undefined;
   const track = useTodaysTrack(selected);
@@ -34,18 +35,13 @@ export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; select
     setMap(map);
     return map.remove;
   }, []);
-  useEffect(() => map?.repaint(), [theme.value]);
+  useEffect(() => withFences ? map?.overlay(geofenceLayer()) : undefined, [map, withFences]);
+  useEffect(() => withCoverage ? map?.overlay(coverageLayer()) : undefined, [map, withCoverage]);
   useEffect(() => map?.show([...all?.values() ?? []], alarms.value, selectedId), [map, all, alarms.value, selectedId]);
   useEffect(() => map?.showGateways(gateways ?? []), [map, gateways]);
   useEffect(() => map?.drawTrack(track.points ?? []), [map, track.points]);
   useEffect(() => map?.markDoubtful(doubtful ?? []), [map, doubtful]);
   useEffect(() => setExpanded(false), [selectedId]);
-
-  function toggleGateways(): void {
-    if (withGateways) localStorage.setItem(HIDE_GATEWAYS, "yes");
-    else localStorage.removeItem(HIDE_GATEWAYS);
-    setWithGateways(!withGateways);
-  }
 
   return (
     <div class={`map-page ${expanded ? "expanded" : ""}`}>
@@ -69,7 +65,7 @@ export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; select
         <div class="map" ref={canvas} role="application" aria-label="Map. Arrow keys pan; plus and minus zoom." />
         <div class="map-tools">
           <IconButton icon={Maximize} label="Show all trackers" onClick={() => map?.fitAll()} />
-          <IconButton icon={Router} label="Show gateways" pressed={withGateways} onClick={toggleGateways} />
+          <LayerMenu tiles={tiles} />
         </div>
       </div>
     </div>

@@ -9,9 +9,13 @@ import { ServerInfo, Session } from "../resources.ts";
 import type { Services } from "../services.ts";
 
 export function sessionRoutes(services: Services): Router {
-  const { sql, tiles, demo } = services;
+  const { sql, tiles, moreTiles, demo } = services;
   const routes = router();
-  const describe = ({ userId, email, isAdmin }: Caller): Session => ({ user: { id: userId, email, isAdmin }, tiles });
+  const describe = ({ userId, email, isAdmin }: Caller): Session => ({
+    user: { id: userId, email, isAdmin },
+    tiles,
+    moreTiles,
+  });
 
   routes.openapi(
     createRoute({

@@ -3,6 +3,7 @@ import { effect, type Signal, signal } from "@preact/signals";
 type Theme = "light" | "dark";
 
 const KEY = "theme";
+const HEADER_COLOURS = { light: "#ffffff", dark: "#181d22" };
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const systemTheme = (): Theme => prefersDark.matches ? "dark" : "light";
 const currentTheme = (): Theme => localStorage.getItem(KEY) as Theme | null ?? systemTheme();
@@ -20,5 +21,6 @@ export function startTheme(): void {
   prefersDark.addEventListener("change", () => theme.value = currentTheme());
   effect(() => {
     document.documentElement.dataset.theme = theme.value;
+    document.querySelector("meta[name=theme-color]")?.setAttribute("content", HEADER_COLOURS[theme.value]);
   });
 }

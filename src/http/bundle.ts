@@ -4,25 +4,20 @@ import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { OperatorError } from "../errors.ts";
+import { drawIcons } from "./icons.ts";
 
 /** The web app's files, by the name under /assets/. */
 export type Assets = Map<string, Uint8Array<ArrayBuffer>>;
 
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
-const WEB = join(ROOT, "web");
-/** What the bundle depends on outside web/. */
-const ALSO_BUNDLED = [
-  "deno.json",
-  "src/codecs/catalogue.ts",
-  "src/provisioning/catalogue.ts",
-  "src/tracking/battery.ts",
-  "src/geo.ts",
-];
+/** The web app takes catalogues and geometry from src/. */
+const SOURCE_FOLDERS = ["web", "src"];
 
 /** Files that are served as they are. */
 const COPIES = {
   "index.html": "../../web/index.html",
   "icon.svg": "../../web/icon.svg",
+  "manifest.webmanifest": "../../web/manifest.webmanifest",
   "leaflet.css": "leaflet/dist/leaflet.css",
   "uplot.css": "uplot/dist/uPlot.min.css",
   "geoman.css": "@geoman-io/leaflet-geoman-free/dist/leaflet-geoman.css",
@@ -37,6 +32,9 @@ export async function loadAssets(cacheDir: string): Promise<Assets> {
   if (!existsSync(folder)) {
     await Deno.remove(cacheDir, { recursive: true }).catch(() => {});
     await bundle(`${folder}.new`);
+    for (const [name, png] of drawIcons(await Deno.readTextFile(join(ROOT, "web/icon.svg")))) {
+      await Deno.writeFile(join(`${folder}.new`, name), png);
+    }
     await Deno.rename(`${folder}.new`, folder);
   }
   const assets: Assets = new Map();
@@ -48,10 +46,11 @@ export async function loadAssets(cacheDir: string): Promise<Assets> {
 }
 
 async function fingerprint(): Promise<string> {
-  const entries = await readdir(WEB, { recursive: true, withFileTypes: true });
+  const folders = SOURCE_FOLDERS.map((folder) => readdir(join(ROOT, folder), { recursive: true, withFileTypes: true }));
+  const entries = (await Promise.all(folders)).flat();
   const sources = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name)).sort();
   const hash = createHash("sha256");
-  for (const path of [...ALSO_BUNDLED.map((path) => join(ROOT, path)), ...sources]) {
+  for (const path of [join(ROOT, "deno.json"), ...sources]) {
     hash.update(path).update(await Deno.readFile(path));
   }
   return hash.digest("hex").slice(0, 16);

@@ -4,7 +4,10 @@ import { type Context, Hono } from "hono";
 import { getMimeType } from "hono/utils/mime";
 import type { Assets } from "./bundle.ts";
 
-/** Serves the web app: its files, and its one page at every address that is not a file's. */
+/**
+ * Serves the web app: its files, and its one page at every address that is not a file's. Each is checked with the
+ * server before use and there is no service worker, since an app that opened without its server could hide a panic.
+ */
 export function webRoutes(assets: Assets): Hono {
   const files = new Map([...assets].map(([name, bytes]) => [name, prepare(name, bytes)]));
   return new Hono()

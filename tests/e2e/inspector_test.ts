@@ -22,7 +22,7 @@ Deno.test("an undecodable tracker gets its codec by preview, and its history bac
   assert.match(await page.locator(".uplinks > li").first().innerText(), /Cannot decode.*Port 2 · 03AA64E9/s);
   assert.match(await fact(page, "Heard by 2 gateways").innerText(), /pyynikki-tower\s+-92 dBm · SNR 9.5 dB/);
 
-  const picker = page.getByLabel("Preview another codec");
+  const picker = page.getByLabel("Preview another format");
   await picker.selectOption("milesight-at101");
   await page.getByText("With this format a tracker can never report a panic.").waitFor();
   await picker.selectOption("dragino-lgt92");
@@ -33,7 +33,7 @@ Deno.test("an undecodable tracker gets its codec by preview, and its history bac
   assert.equal((await fobwatch.tracker()).codec, "auto");
   await assertSound(page);
 
-  await click(page, "Use this codec");
+  await click(page, "Use this format");
   await page.getByText("Chosen for this tracker.").waitFor();
   await page.getByRole("button", { name: "Decode history again" }).waitFor();
   await click(page, "Show on the map");
@@ -71,7 +71,7 @@ Deno.test("a model's codec is named as such, warns of no panic, and can be left 
   await click(page, "Go back to the default");
   await page.getByText("Follows its model, which the network gives as digital-matter/oyster.").waitFor();
   await page.getByText(NEVER).waitFor();
-  assert.equal(await page.getByLabel("Preview another codec").inputValue(), "digital-matter-oyster");
+  assert.equal(await page.getByLabel("Preview another format").inputValue(), "digital-matter-oyster");
   await assertSound(page);
   assert.deepEqual([(await fobwatch.tracker()).ownCodec, errors], [null, []]);
 });

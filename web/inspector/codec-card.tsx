@@ -53,17 +53,19 @@ export function CodecCard({ tracker, preview, onPreview, onChange, onPoint }: Co
       <div class="card-body codec-tools">
         <CodecSelect
           name="preview"
-          label="Preview another codec"
+          label="Preview another format"
           value={preview ?? codec}
           ourFirmware={board !== null}
-          hint={preview ? undefined : "A codec turns the bytes into a position. A preview changes nothing."}
+          hint={preview
+            ? undefined
+            : "The payload format says how the bytes become a position. A preview changes nothing."}
           onChange={(chosen) => onPreview(chosen === codec ? undefined : chosen as Codec)}
         />
         <div class="button-row">
           {preview
             ? (
               <>
-                <ActionButton kind="primary" act={() => onChange({ codec: preview })}>Use this codec</ActionButton>
+                <ActionButton kind="primary" act={() => onChange({ codec: preview })}>Use this format</ActionButton>
                 <button type="button" class="button" onClick={() => onPreview(undefined)}>End preview</button>
               </>
             )

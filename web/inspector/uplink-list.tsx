@@ -40,7 +40,7 @@ export function Uplinks({ list: { items, next, preview }, onOlder, onPoint }: Up
           </h2>
           <p role={preview && "status"}>
             {read.length} of {count(frames.length, "uplink")} decoded, {located.length} with a position.
-            {preview && " A wrong codec can still give numbers: check that the places are right."}
+            {preview && " A wrong format can still give numbers: check that the places are right."}
           </p>
         </div>
       </div>

@@ -81,7 +81,7 @@ function Briefing({ tracker: { id, codec } }: { tracker: Tracker }): VNode {
     <>
       {CODEC_INFO[codec].panic === "never" && (
         <NeverPanics codec={codec}>
-          <a href={`/trackers/${id}/uplinks`}>Try another codec</a>
+          <a href={`/trackers/${id}/uplinks`}>Try another format</a>
         </NeverPanics>
       )}
       {contacts === 0 && (
@@ -119,7 +119,7 @@ function AwaitPress({ tracker: { id, board } }: { tracker: Tracker }): VNode {
         {board ? "It takes seconds, or up to three minutes if the radio has just been busy." : (
           <>
             If nothing comes, look for the press in{" "}
-            <a href={`/trackers/${id}/uplinks`}>its uplinks</a>, where you can try another codec or point at the field
+            <a href={`/trackers/${id}/uplinks`}>its uplinks</a>, where you can try another format or point at the field
             that shows it.
           </>
         )}

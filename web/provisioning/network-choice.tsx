@@ -23,14 +23,22 @@ export function NeedsRegistrar({ children }: { children: VNode }): VNode {
 
 export function NoRegistrar(): VNode {
   const link = <a class="button primary" href="/networks">Go to Networks</a>;
-  return <Empty icon={RadioTower} title="Connect a network first" action={link}>{whyNoRegistrar()}</Empty>;
+  const title = onlyChirpStack() ? "Register it in ChirpStack" : "Connect a network first";
+  return <Empty icon={RadioTower} title={title} action={link}>{whyNoRegistrar()}</Empty>;
 }
 
 function whyNoRegistrar(): string {
-  const need = "This needs your application on The Things Stack";
+  const need = "Registering from here needs your application on The Things Stack";
+  const onChirpStack =
+    "On ChirpStack, register in its own console: trackers and gateways appear here once they are heard.";
   if (isDemo.value) return `${need}. The demo’s network is simulated, so nothing can be registered on it.`;
-  if (networks.value?.length === 0) return `${need}. Add it with its cluster, its ID and an API key.`;
+  if (networks.value?.length === 0) return `${need}. Add it with its cluster, its ID and an API key. ${onChirpStack}`;
+  if (onlyChirpStack()) return onChirpStack;
   return `${need}, and no network here has both an API address and a key. Edit yours to add them.`;
+}
+
+function onlyChirpStack(): boolean {
+  return Boolean(networks.value?.length && networks.value.every(({ kind }) => kind === "chirpstack"));
 }
 
 export function NetworkSelect({ onChange }: { onChange?(id: string): void }): VNode {

@@ -5,6 +5,7 @@ import { log } from "../../log.ts";
 import { findTrackers, listTrackers } from "../../tracking/trackers.ts";
 import { Wakeup } from "../../wakeup.ts";
 import { identify } from "../auth.ts";
+import { gzipStream } from "../gzip-stream.ts";
 import { type Router, router } from "../openapi.ts";
 import type { Services } from "../services.ts";
 
@@ -32,9 +33,13 @@ export function liveRoutes(services: Services): Router {
     (c) => {
       c.header("x-accel-buffering", "no");
       const stillAllowed = async (): Promise<boolean> => Boolean(await identify(c, services));
-      return streamSSE(c, (stream) =>
+      const response = streamSSE(c, (stream) =>
         follow(services, c.var.caller.fleetId, stream, stillAllowed)
           .catch((error) => log("A live stream ended", error)));
+      if (!c.req.header("accept-encoding")?.includes("gzip")) return response;
+      // The first events of a large fleet are megabytes, which a phone would wait for at each reconnection.
+      const headers = [...response.headers, ["content-encoding", "gzip"]] as [string, string][];
+      return new Response(response.body!.pipeThrough(gzipStream()), { headers });
     },
   );
 

@@ -53,3 +53,17 @@ Deno.test("a misspelt setting is noticed", () => {
   const env = { FOBWATCH_SMPT_URL: "x", FOBWATCH_PORT: "1", FOBWATCH_TEST_SEED: "1", HOME: "/" };
   assert.deepEqual(unknownSettings(env), ["FOBWATCH_SMPT_URL"]);
 });
+
+Deno.test("further tiles need an address, a credit and a name of their own, and are dropped with the first", () => {
+  const aerial = { name: "Aerial", url: "https://tiles.example.org/{z}/{x}/{y}.jpg", attribution: "© Example" };
+  const TILE_LAYERS = JSON.stringify([aerial]);
+  assert.deepEqual(parse({ TILE_LAYERS }).moreTiles, [aerial]);
+  assert.deepEqual(parse({ TILE_LAYERS, TILE_URL: "none" }).moreTiles, []);
+  const wrong = [[aerial, aerial], [{ ...aerial, url: "https://example.org" }], [{
+    ...aerial,
+    attribution: undefined,
+  }]];
+  for (const TILE_LAYERS of ["Aerial", ...wrong.map((layers) => JSON.stringify(layers))]) {
+    assert.throws(() => parse({ TILE_LAYERS }), /FOBWATCH_TILE_LAYERS is not valid/);
+  }
+});

@@ -9,6 +9,7 @@ import {
   type Page,
   type Reach,
   type Tracker,
+  type Watchdogs,
 } from "./api.ts";
 import { setServerTime } from "./clock.ts";
 
@@ -17,6 +18,9 @@ type Loader = () => Promise<unknown>;
 
 /** The server pings every 10 s, so a stream this quiet is dead even if the browser has not noticed. */
 const SILENCE_MS = 25_000;
+const MISSED_PING_MS = 12_000;
+/** Every view goes over the whole fleet at each change, so a fleet of 10,000 is shown anew only once a second. */
+const PAUSE_MS = { perTracker: 0.1, most: 1000 };
 const RECONNECT_MS = 1000;
 const NO_FAULTS = { items: [], next: null };
 
@@ -32,6 +36,7 @@ export const unresolved: ReadonlySignal<Incident[]> = computed(() =>
 export const faults: Signal<Page<Incident>> = signal(NO_FAULTS);
 export const networks: Signal<Network[] | null> = signal(null);
 export const reach: Signal<Reach | null> = signal(null);
+export const limits: Signal<Watchdogs | null> = signal(null);
 
 /** Each rises when its topic changes, for pages that load more than this module does. */
 export const revisions: Record<Topic, Signal<number>> = {
@@ -53,10 +58,11 @@ const loadActive: Loader = async () => active.value = await getAll<Incident>("/i
 const loadFaults: Loader = async () => faults.value = await get("/incidents?kind=fault&state=active&limit=100");
 const loadReach: Loader = async () => reach.value = await get<Reach>("/reach");
 const loadNetworks: Loader = async () => networks.value = await getAll<Network>("/networks");
+const loadLimits: Loader = async () => limits.value = await get<Watchdogs>("/watchdogs");
 const LOADERS: Record<Topic, Loader[]> = {
   geofences: [],
   incidents: [loadActive, loadFaults, loadReach],
-  contacts: [loadReach],
+  contacts: [loadReach, loadLimits],
   networks: [loadNetworks],
   traffic: [],
   gateways: [],
@@ -66,6 +72,8 @@ const LOADERS: Record<Topic, Loader[]> = {
 export function followFleet(): () => void {
   let source: EventSource;
   let timer: ReturnType<typeof setTimeout>;
+  let pause: ReturnType<typeof setTimeout> | undefined;
+  let heardMs = 0;
   let stopped = false;
   const stale = new Set<Loader>();
   let loading = false;
@@ -73,13 +81,28 @@ export function followFleet(): () => void {
   function connect(): void {
     const snapshot = new Map<string, Tracker>();
     let ready = false;
+    let unshown = false;
+    let urgent = false;
+    function show(): void {
+      if (!unshown || pause) return;
+      unshown = false;
+      trackers.value = new Map(snapshot);
+      pause = setTimeout(() => {
+        endPause();
+        show();
+      }, Math.min(PAUSE_MS.most, snapshot.size * PAUSE_MS.perTracker));
+    }
+
     source = openLiveStream();
     source.onerror = restart;
     expectEvent();
     on<{ items: Tracker[]; removed?: string[] }>("trackers", ({ items, removed = [] }) => {
       for (const tracker of items) snapshot.set(tracker.id, tracker);
       for (const id of removed) snapshot.delete(id);
-      if (ready) trackers.value = new Map(snapshot);
+      if (urgent) endPause();
+      urgent = false;
+      unshown = ready;
+      show();
     });
     on<{ time: string }>("ready", ({ time }) => {
       ready = true;
@@ -88,7 +111,11 @@ export function followFleet(): () => void {
       connection.value = "live";
       reload(Object.keys(revisions) as Topic[]);
     });
-    on<{ topics: Topic[] }>("changed", ({ topics }) => reload(topics));
+    on<{ topics: Topic[] }>("changed", ({ topics }) => {
+      reload(topics);
+      // A panic's position does not wait. It comes with the next trackers.
+      if (topics.includes("incidents")) urgent = true;
+    });
     on<{ time: string }>("ping", ({ time }) => setServerTime(time));
   }
 
@@ -99,7 +126,18 @@ export function followFleet(): () => void {
     });
   }
 
+  function endPause(): void {
+    clearTimeout(pause);
+    pause = undefined;
+  }
+
+  /** A phone stops the timers of an app that is out of sight, which would come back calling old news live. */
+  function checkOnReturn(): void {
+    if (!document.hidden && Date.now() - heardMs > MISSED_PING_MS) restart();
+  }
+
   function expectEvent(): void {
+    heardMs = Date.now();
     clearTimeout(timer);
     timer = setTimeout(restart, SILENCE_MS);
   }
@@ -108,6 +146,7 @@ export function followFleet(): () => void {
     if (stopped) return;
     source.close();
     clearTimeout(timer);
+    endPause();
     connection.value = "lost";
     // An EventSource does not say why it failed. This request finds out whether we were signed out.
     get("/session").catch(() => {});
@@ -131,13 +170,20 @@ export function followFleet(): () => void {
   }
 
   connect();
+  document.addEventListener("visibilitychange", checkOnReturn);
   return () => {
     stopped = true;
+    document.removeEventListener("visibilitychange", checkOnReturn);
+    endPause();
     source.close();
     clearTimeout(timer);
     batch(() => {
       connection.value = "connecting";
-      trackers.value = networks.value = reach.value = null;
+      trackers.value =
+        networks.value =
+        reach.value =
+        limits.value =
+          null;
       active.value = [];
       faults.value = NO_FAULTS;
     });

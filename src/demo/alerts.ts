@@ -16,8 +16,9 @@ export async function setUpAlerts(sql: Sql, vault: Vault, fleetId: string): Prom
     timeZone,
   });
   const onCall = await createContact(sql, vault, fleetId, { name: "On-call phone", phone: "+12025550177", timeZone });
-  // No fault greets a visitor. One battery is low by the usual limit, and these trackers report far too often.
-  await changeWatchdogs(sql, fleetId, { timeZone, lowBatteryPercent: 5, rules: { overuse: { enabled: false } } });
+  // No fault greets a visitor, though one battery is low, one tracker is silent and the rest report far too often.
+  const off = { enabled: false };
+  await changeWatchdogs(sql, fleetId, { timeZone, rules: { "low-battery": off, silent: off, overuse: off } });
   return await savePolicy(sql, fleetId, {
     id: crypto.randomUUID(),
     name: "Front desk first",

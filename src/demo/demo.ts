@@ -9,10 +9,11 @@ import { createNetwork, findNetwork, type Network } from "../networks/networks.t
 import { listTrackers, updateTracker } from "../tracking/trackers.ts";
 import { setUpAlerts } from "./alerts.ts";
 import { startBroker } from "./broker.ts";
+import { drawFences } from "./fences.ts";
 import { APPLICATION_ID, uplinkTopic } from "./radio.ts";
 import { SimulatedTracker } from "./simulated-tracker.ts";
 import { startMailServer } from "./smtp.ts";
-import { CAST } from "./tampere.ts";
+import { CAST, GROUP_COLOURS } from "./tampere.ts";
 import { startTwilio } from "./twilio.ts";
 
 export interface InboxItem {
@@ -57,7 +58,7 @@ export async function startDemo(): Promise<Demo> {
   async function keepReporting(): Promise<void> {
     while (!stopped.aborted) {
       for (const tracker of trackers) {
-        await transmit(tracker, tracker.report(Date.now(), panicking.has(tracker)));
+        if (!tracker.character.silentH) await transmit(tracker, tracker.report(Date.now(), panicking.has(tracker)));
         await sleep(REPORT_EVERY_MS / trackers.length);
       }
     }
@@ -79,6 +80,7 @@ export async function startDemo(): Promise<Demo> {
       const caller = (await createFirstAdmin(sql, { email: "demo@example.org", password: newToken() }))!;
       const { fleetId } = caller;
       const policy = await setUpAlerts(sql, vault, fleetId);
+      await drawFences(sql, fleetId);
       const { id } = await createNetwork(sql, vault, fleetId, {
         kind: "ttn",
         name: "Tampere demo",
@@ -97,8 +99,9 @@ export async function startDemo(): Promise<Demo> {
       }
       await until(async () => (await network())?.counts.stored === sent);
       for (const { id, deviceId } of (await listTrackers(sql, fleetId, { limit: CAST.length })).items) {
-        const { name } = CAST.find((one) => one.deviceId === deviceId)!;
-        await updateTracker(sql, fleetId, id, { name, policyId: name.startsWith("Home care") ? policy.id : null });
+        const { name, icon, group } = CAST.find((one) => one.deviceId === deviceId)!;
+        const policyId = name.startsWith("Home care") ? policy.id : null;
+        await updateTracker(sql, fleetId, id, { name, icon, group, colour: GROUP_COLOURS[group], policyId });
       }
       keepReporting();
       visitor.resolve(caller);

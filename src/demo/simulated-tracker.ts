@@ -37,7 +37,8 @@ export class SimulatedTracker {
 
   /** The messages of the week before the start. */
   *history(): Generator<string> {
-    for (let ms = this.#setOffMs - HISTORY_MS; ms < this.#startMs; ms += this.#waitMs(ms)) yield this.report(ms);
+    const endMs = this.#startMs - (this.character.silentH ?? 0) * HOUR_MS;
+    for (let ms = this.#setOffMs - HISTORY_MS; ms < endMs; ms += this.#waitMs(ms)) yield this.report(ms);
   }
 
   press(): void {

@@ -8,6 +8,7 @@ import { NETWORK_KINDS } from "../networks/uplink.ts";
 import { FieldMap } from "../codecs/field-map.ts";
 import { idsOf, TRACKER_BOARDS } from "../provisioning/catalogue.ts";
 import { BATTERY_PROFILES } from "../tracking/battery.ts";
+import { TRACKER_COLOURS, TRACKER_ICONS } from "../tracking/looks.ts";
 import { Limits, Rule } from "../watchdogs/settings.ts";
 
 const Time = z.iso.datetime();
@@ -106,6 +107,9 @@ export const Tracker = z.object({
   deviceId: z.string(),
   devEui: z.string().nullable(),
   name: z.string(),
+  icon: z.enum(TRACKER_ICONS).nullable(),
+  colour: z.enum(TRACKER_COLOURS).nullable(),
+  group: z.string().nullable(),
   /** The one in use, and the user's choice if there is one. */
   codec: Codec,
   ownCodec: Codec.nullable(),

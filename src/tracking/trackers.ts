@@ -6,6 +6,7 @@ import { type Page, type PageQuery, toPage } from "../db/page.ts";
 import type { TrackerBoardId } from "../provisioning/catalogue.ts";
 import { type Battery, type BatteryProfile, chargePercent } from "./battery.ts";
 import { codecOf, type Decoding, decodingColumns, signatureOf } from "./decoding.ts";
+import type { TrackerColour, TrackerIcon } from "./looks.ts";
 import type { LockedTracker, UplinkOutcome } from "./state.ts";
 
 export interface Tracker extends Battery {
@@ -14,6 +15,9 @@ export interface Tracker extends Battery {
   deviceId: string;
   devEui: string | null;
   name: string;
+  icon: TrackerIcon | null;
+  colour: TrackerColour | null;
+  group: string | null;
   /** The one in use, and the user's choice if there is one. */
   codec: CodecId;
   ownCodec: CodecId | null;
@@ -59,6 +63,9 @@ export async function findTracker(sql: Sql, fleetId: string, id: string): Promis
 export interface TrackerChange {
   name?: string;
   /** For the rest, null goes back to the default. */
+  icon?: TrackerIcon | null;
+  colour?: TrackerColour | null;
+  group?: string | null;
   codec?: CodecId | null;
   fields?: FieldMap | null;
   batteryProfile?: BatteryProfile | null;
@@ -72,10 +79,13 @@ export async function updateTracker(
   id: string,
   change: TrackerChange,
 ): Promise<Tracker | undefined> {
-  const { name, codec, batteryProfile, policyId, silentAfterMin } = change;
+  const { name, icon, colour, group, codec, batteryProfile, policyId, silentAfterMin } = change;
   const fields = change.fields && sql.json(change.fields);
   const row = Object.entries({
     name,
+    icon,
+    colour,
+    group_name: group,
     codec,
     fields,
     battery_profile: batteryProfile,
@@ -95,6 +105,7 @@ async function select(sql: Sql, fleetId: string, condition: Fragment): Promise<T
     select t.id, t.network_id, t.device_id, t.dev_eui, t.name, ${
     decodingColumns(sql)
   }, t.decoded_with, t.battery_profile, t.last_note,
+      t.icon, t.colour, t.group_name as "group",
       t.board, t.sealed_config is not null as keys_available, t.policy_id, t.silent_after_min,
       t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
       t.fixed_at, t.lat, t.lon, t.battery_volts, t.battery_percent

@@ -26,6 +26,10 @@ Deno.test("the demo needs no account, has a week of history, alerts its inbox an
 
   assert.equal(await page.locator(".banner").count(), 0);
 
+  const events = (await get(`/trackers/${van.id}/events`)).items;
+  assert.deepEqual(new Set(events.map(({ kind }) => kind)), new Set(["geofence-enter", "geofence-exit"]));
+  for (const name of ["Low battery 1", "Silent 1"]) await page.getByRole("button", { name }).waitFor();
+
   const commercial = (await get("/trackers")).items.filter(({ model }) => model);
   assert.deepEqual(commercial.map(({ codec, lastOutcome }) => [codec, lastOutcome]).sort(), [
     ["digital-matter-oyster", "fix"],

@@ -59,7 +59,7 @@ Deno.test("a newcomer goes from the first start to a moving marker and an acknow
   await fill({ "Email": ADMIN.email, "Password": ADMIN.password, "Repeat the password": ADMIN.password });
   await click("Create account");
 
-  await follow("Connect your TTN application");
+  await follow("Connect your network");
   await click("Add network");
   await page.getByLabel("Cluster").selectOption("other");
   await fill({ "MQTT address": brokerUrl, "User name": login.username, "CA certificate (optional)": login.ca });

@@ -109,6 +109,8 @@ function Field(
 type InputOptions =
   & Pick<InputHTMLAttributes, "required" | "placeholder" | "autoComplete" | "autoFocus" | "pattern" | "inputMode">
   & {
+    /** The id of a `datalist` of suggestions. */
+    list?: string;
     type?: "text" | "email" | "tel" | "password";
   };
 

@@ -27,7 +27,9 @@ class BaseMap extends L.GridLayer {
       lands = undefined;
       return [];
     });
-    lands.then((lands) => {
+    lands.then(async (lands) => {
+      // A task for each tile, so that a screenful does not hold up a drag.
+      await new Promise((resume) => setTimeout(resume));
       const context = canvas.getContext("2d")!;
       context.scale(canvas.width / TILE_PX, canvas.width / TILE_PX);
       drawLands(context, coords, lands);
@@ -80,7 +82,7 @@ function drawLands(context: CanvasRenderingContext2D, { x, y, z }: L.Coords, lan
     for (const { rings } of lands.filter(({ bounds }) => bounds.intersects(view))) {
       context.beginPath();
       for (const ring of rings) {
-        L.PolyUtil.clipPolygon(ring.map((point) => point.clone()), view).forEach((point, index) => {
+        L.PolyUtil.clipPolygon(ring, view).forEach((point, index) => {
           context[index ? "lineTo" : "moveTo"]((point.x * tiles - left) * TILE_PX, (point.y * tiles - y) * TILE_PX);
         });
         context.closePath();

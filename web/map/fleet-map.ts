@@ -63,7 +63,7 @@ export function createFleetMap(
   }
 
   function draw(): void {
-    markers.draw(placed, alarms, selected?.id);
+    markers.draw();
     trackLayer.draw(track, selected?.position);
   }
 
@@ -82,6 +82,7 @@ export function createFleetMap(
         newAlarms.get(id)?.state === "open" && alarms.get(id)?.state !== "open"
       );
       alarms = newAlarms;
+      markers.set(placed, alarms, selected?.id);
 
       if (selected && selected.id !== before?.id) frame([selected.position], Math.max(map.getZoom(), STREET_ZOOM));
       else if (!framed) fitTrackers();

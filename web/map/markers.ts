@@ -1,56 +1,67 @@
 import L from "leaflet";
-import Supercluster from "supercluster";
+import { h, render } from "preact";
 import type { Incident, Tracker } from "../api.ts";
-import { nowMs } from "../clock.ts";
+import { Clusters } from "./clusters.ts";
 import { nearestLongitude } from "./longitudes.ts";
+import { type Look, lookOf } from "./looks.ts";
 
 export type Placed = Tracker & { position: NonNullable<Tracker["position"]> };
 
-const STALE_MS = 60 * 60_000;
 /** Up to this many trackers each get a marker, however close together they are. */
 const CLUSTER_ABOVE = 150;
 /** A label's size, near enough, and its distance from the middle of its marker. */
-const LABEL_PX = { perLetter: 7, padding: 14, most: 180, height: 22, offset: 16 };
-
-/** The class that colours a tracker's dot, on the map and in the list. */
-export function markerState({ position }: Tracker, alarm: Incident | undefined): string {
-  if (alarm) return alarm.state === "open" ? "panic" : "acknowledged";
-  return position && nowMs.peek() - Date.parse(position.time) < STALE_MS ? "fresh" : "stale";
-}
+const LABEL_PX = { perLetter: 7, padding: 14, most: 180, height: 22, offset: 18 };
+const NUMBER = new Intl.NumberFormat();
+const STATE_WORDS = { panic: ", panic", acknowledged: ", panic answered", stale: ", old fix", fresh: "" };
 
 /** Keeps the map's markers in step with the trackers, reusing each marker so that focus and animations last. */
 export class Markers {
   readonly #map: L.Map;
   readonly #onSelect: (id: string) => void;
   readonly #shown = new Map<string, L.Marker>();
+  #pinned: Placed[] = [];
+  #clusters = new Clusters([]);
+  #alarms = new Map<string, Incident>();
+  #selectedId?: string;
 
   constructor(map: L.Map, onSelect: (id: string) => void) {
     this.#map = map;
     this.#onSelect = onSelect;
   }
 
-  draw(trackers: Placed[], alarms: Map<string, Incident>, selectedId: string | undefined): void {
-    const important = ({ id }: Placed): boolean => alarms.has(id) || id === selectedId;
-    const pinned = (tracker: Placed): boolean => trackers.length <= CLUSTER_ABOVE || important(tracker);
-    const { singles, clusters } = this.#cluster(trackers.filter((tracker) => !pinned(tracker)));
-    const alone = [...trackers.filter(pinned), ...singles];
+  set(trackers: Placed[], alarms: Map<string, Incident>, selectedId: string | undefined): void {
+    [this.#alarms, this.#selectedId] = [alarms, selectedId];
+    const pinned = (tracker: Placed): boolean => trackers.length <= CLUSTER_ABOVE || this.#isImportant(tracker);
+    this.#pinned = trackers.filter(pinned);
+    this.#clusters = new Clusters(trackers.filter((tracker) => !pinned(tracker)));
+  }
+
+  draw(): void {
+    const { singles, clusters } = this.#clusters.within(
+      this.#map.getBounds().pad(0.1),
+      Math.round(this.#map.getZoom()),
+    );
+    const alone = [...this.#pinned, ...singles];
     const unused = new Set(this.#shown.keys());
-    const labelled = this.#withRoomForLabel(alone, important);
+    // Asked for once: after a marker has changed, the answer would take a new layout of the page.
+    const centre = this.#map.getCenter().lng;
+    const labelled = this.#withRoomForLabel(alone, centre);
 
     for (const tracker of alone) {
-      const { id, name, position } = tracker;
-      const selected = id === selectedId;
-      const state = markerState(tracker, alarms.get(id));
-      const marker = this.#place(id, position.lat, position.lon, () => this.#onSelect(id));
-      marker.setZIndexOffset(alarms.has(id) ? 2000 : selected ? 1000 : 0);
+      const { id, name, position: { lat, lon } } = tracker;
+      const selected = id === this.#selectedId;
+      const { state, classes, Icon } = lookOf(tracker, this.#alarms.get(id));
+      const marker = this.#place(id, L.latLng(lat, nearestLongitude(lon, centre)), () => this.#onSelect(id));
+      const raised = this.#alarms.has(id) ? 2000 : selected ? 1000 : 0;
+      if (marker.options.zIndexOffset !== raised) marker.setZIndexOffset(raised);
       const text = labelled.has(tracker) ? name : "";
-      fill(marker, `pin ${state}${selected ? " selected" : ""}`, text, state === "panic" ? `${name}, panic` : name);
+      fill(marker, `pin ${classes}${selected ? " selected" : ""}`, text, name + STATE_WORDS[state], Icon);
       unused.delete(id);
     }
-    for (const { lat, lon, size } of clusters) {
-      const key = `${lat} ${lon}`;
-      const marker = this.#place(key, lat, lon, (at) => this.#map.setView(at, this.#map.getZoom() + 2));
-      fill(marker, "cluster", size.toLocaleString(), `${size} trackers`);
+    for (const { key, lat, lon, size } of clusters) {
+      const zoomIn = (at: L.LatLng): void => void this.#map.setView(at, this.#map.getZoom() + 2);
+      const marker = this.#place(key, L.latLng(lat, nearestLongitude(lon, centre)), zoomIn);
+      fill(marker, "cluster", NUMBER.format(size), `${size} trackers`);
       unused.delete(key);
     }
     for (const key of unused) {
@@ -59,17 +70,20 @@ export class Markers {
     }
   }
 
+  #isImportant({ id }: Placed): boolean {
+    return this.#alarms.has(id) || id === this.#selectedId;
+  }
+
   /** The important trackers, and the others whose name would cover no marker and no other name. */
-  #withRoomForLabel(trackers: Placed[], important: (tracker: Placed) => boolean): Set<Placed> {
-    const centre = this.#map.getCenter().lng;
+  #withRoomForLabel(trackers: Placed[], centre: number): Set<Placed> {
     const boxes = trackers.map((tracker) => {
       const { x, y } = this.#map.project([tracker.position.lat, nearestLongitude(tracker.position.lon, centre)]);
       const { perLetter, padding, most, height, offset } = LABEL_PX;
       const width = Math.min(most, padding + perLetter * tracker.name.length);
       const label = L.bounds([x + offset, y - height / 2], [x + offset + width, y + height / 2]);
-      return { tracker, label, pin: L.bounds([x - 6, y - 6], [x + 6, y + 6]) };
+      return { tracker, label, pin: L.bounds([x - 10, y - 10], [x + 10, y + 10]) };
     });
-    const chosen = boxes.filter(({ tracker }) => important(tracker));
+    const chosen = boxes.filter(({ tracker }) => this.#isImportant(tracker));
     for (const box of boxes) {
       const covers = (other: L.Bounds): boolean => box.label.overlaps(other);
       if (!boxes.some(({ pin }) => covers(pin)) && !chosen.some(({ label }) => covers(label))) chosen.push(box);
@@ -77,32 +91,11 @@ export class Markers {
     return new Set(chosen.map(({ tracker }) => tracker));
   }
 
-  #cluster(trackers: Placed[]): { singles: Placed[]; clusters: { lat: number; lon: number; size: number }[] } {
-    const zoom = Math.round(this.#map.getZoom());
-    const view = this.#map.getBounds().pad(0.2);
-    const found = new Supercluster<{ tracker: Placed }>({ minZoom: zoom, maxZoom: zoom, radius: 120 })
-      .load(trackers.map((tracker) => ({
-        type: "Feature",
-        properties: { tracker },
-        geometry: { type: "Point", coordinates: [tracker.position.lon, tracker.position.lat] },
-      })))
-      .getClusters([view.getWest(), view.getSouth(), view.getEast(), view.getNorth()], zoom);
-    return {
-      singles: found.flatMap(({ properties }) => "tracker" in properties ? [properties.tracker] : []),
-      clusters: found.flatMap(({ properties, geometry: { coordinates: [lon, lat] } }) =>
-        "point_count" in properties ? [{ lat, lon, size: properties.point_count }] : []
-      ),
-    };
-  }
-
-  #place(key: string, lat: number, lon: number, activate: (at: L.LatLng) => void): L.Marker {
-    const at = L.latLng(lat, nearestLongitude(lon, this.#map.getCenter().lng));
+  #place(key: string, at: L.LatLng, activate: (at: L.LatLng) => void): L.Marker {
     const known = this.#shown.get(key);
-    if (known) return known.setLatLng(at);
+    if (known) return known.getLatLng().equals(at) ? known : known.setLatLng(at);
 
-    const body = document.createElement("div");
-    body.append(document.createElement("span"));
-    const icon = L.divIcon({ html: body, className: "marker", iconSize: [28, 28] });
+    const icon = L.divIcon({ html: document.createElement("div"), className: "marker", iconSize: [28, 28] });
     const marker = L.marker(at, { icon, autoPanOnFocus: false }).addTo(this.#map);
     marker.on("click", () => activate(marker.getLatLng()));
     marker.on("keydown", ({ originalEvent }) => {
@@ -114,10 +107,10 @@ export class Markers {
 }
 
 /** Names go in as text: Leaflet would take a string for HTML. */
-function fill(marker: L.Marker, className: string, text: string, label: string): void {
+function fill(marker: L.Marker, className: string, text: string, label: string, Icon?: Look["Icon"]): void {
   const element = marker.getElement()!;
   const body = element.firstElementChild!;
-  element.ariaLabel = element.title = label;
-  body.className = className;
-  if (body.textContent !== text) body.firstElementChild!.textContent = text;
+  if (element.title !== label) element.ariaLabel = element.title = label;
+  if (body.className !== className) body.className = className;
+  render([Icon && h(Icon, null), h("span", null, text)], body);
 }

@@ -3,10 +3,8 @@ import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { CODEC_INFO } from "../../src/codecs/catalogue.ts";
 import { TrackerAlerts } from "../alerts/tracker-alerts.tsx";
-import { call, type Incident, type Tracker } from "../api.ts";
+import type { Incident, Tracker } from "../api.ts";
 import { IconButton } from "../components/buttons.tsx";
-import { FormDialog } from "../components/dialog.tsx";
-import { CodecSelect, Input, type Values } from "../components/form.tsx";
 import { NeverPanics, panicCaveat, panicSupport } from "../components/panic-support.tsx";
 import { Age, Charge, Fact, Note, SignalBars } from "../components/readouts.tsx";
 import { coordinates, count, identifiers } from "../format.ts";
@@ -15,9 +13,11 @@ import { PanicActions, PanicPill, Pressed } from "../incidents/panic-card.tsx";
 import { RedecodeOffer } from "../inspector/redecode.tsx";
 import { Undecodable } from "../inspector/undecodable.tsx";
 import { alarms } from "../live.ts";
+import { search } from "../router.ts";
 import type { Track } from "./track.ts";
 import { DoubtfulSwitch, TrackSummary } from "./track-summary.tsx";
 import { TrackerActions, TrackerLinks } from "./tracker-actions.tsx";
+import { TrackerForm } from "./tracker-form.tsx";
 
 export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Track }): VNode {
   const { position, signal } = tracker;
@@ -30,12 +30,20 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
   return (
     <>
       <header class="detail-head">
-        <a class="icon-button" href="/" aria-label="All trackers" title="All trackers">
+        <a class="icon-button" href={`/${search.value}`} aria-label="All trackers" title="All trackers">
           <ArrowLeft />
         </a>
         <div class="card-title">
           <h2 ref={heading} tabIndex={-1}>{tracker.name}</h2>
-          <p>{identifiers(tracker.deviceId, tracker.devEui)}</p>
+          <p>
+            {tracker.group && (
+              <>
+                <bdi>{tracker.group}</bdi>
+                {" · "}
+              </>
+            )}
+            {identifiers(tracker.deviceId, tracker.devEui)}
+          </p>
         </div>
         <IconButton icon={Pencil} label="Edit tracker" onClick={() => setEditing(true)} />
       </header>
@@ -45,6 +53,7 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
         {panicSupport(tracker) === "never" && <NeverPanics codec={tracker.codec} />}
         <LatestUplink tracker={tracker} />
         <RedecodeOffer tracker={tracker} onFinished={track.reload} />
+        <TrackerLinks id={tracker.id} />
         <dl class="facts">
           <Fact label="Last fix">
             {position ? <Age time={position.time} /> : "None yet"}
@@ -74,7 +83,6 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
             <a href={`/trackers/${tracker.id}/health`}>Battery and radio</a>
           </Fact>
         </dl>
-        <TrackerLinks id={tracker.id} />
         <DoubtfulSwitch {...track} />
         <Format tracker={tracker} />
         <TrackerAlerts tracker={tracker} />
@@ -140,17 +148,5 @@ function Format({ tracker }: { tracker: Tracker }): VNode {
         <Binary />Uplinks
       </a>
     </div>
-  );
-}
-
-function TrackerForm({ tracker, onClose }: { tracker: Tracker; onClose(): void }): VNode {
-  // An unchanged codec is left out, so that the tracker goes on following its network's default.
-  const save = ({ name, codec }: Values): Promise<void> =>
-    call("PATCH", `/trackers/${tracker.id}`, { name, codec: codec === tracker.codec ? undefined : codec });
-  return (
-    <FormDialog title="Edit tracker" submitLabel="Save" onSubmit={save} onClose={onClose}>
-      <Input name="name" label="Name" initial={tracker.name} hint="Contacts see this name in a panic." required />
-      <CodecSelect name="codec" label="Payload format" initial={tracker.codec} ourFirmware={tracker.board !== null} />
-    </FormDialog>
   );
 }

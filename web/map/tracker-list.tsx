@@ -6,22 +6,23 @@ import { PanicPill } from "../incidents/panic-card.tsx";
 import { Age, BatteryGauge, SignalBars } from "../components/readouts.tsx";
 import { Empty, Skeleton } from "../components/states.tsx";
 import { StepBadge } from "../components/steps.tsx";
-import { byName, count } from "../format.ts";
+import { count } from "../format.ts";
 import { alarms, networks, reach, trackers } from "../live.ts";
-import { markerState } from "./markers.ts";
+import { search } from "../router.ts";
+import { changeFilter, concerns, filter, matches } from "./filter.ts";
+import { FilterBar } from "./filter-bar.tsx";
+import { lookOf } from "./looks.ts";
 
-const STEP = 100;
+const STEP = 50;
 
-export function TrackerList({ search, onSearch }: { search: string; onSearch(text: string): void }): VNode {
+export function TrackerList(): VNode {
   const [limit, setLimit] = useState(STEP);
   if (!trackers.value) return <Skeleton />;
   if (trackers.value.size === 0) return <FirstSteps />;
 
-  const wanted = fold(search.trim());
-  const urgency = ({ id }: Tracker): number => ["acknowledged", "open"].indexOf(alarms.value.get(id)?.state ?? "");
-  const matches = [...trackers.value.values()]
-    .filter(({ name, deviceId, devEui }) => !wanted || fold(`${name} ${deviceId} ${devEui ?? ""}`).includes(wanted))
-    .sort((a, b) => urgency(b) - urgency(a) || byName(a, b));
+  const inState = (state?: string): Tracker[] =>
+    matches.value.filter(({ id }) => alarms.value.get(id)?.state === state);
+  const listed = alarms.value.size > 0 ? [...inState("open"), ...inState("acknowledged"), ...inState()] : matches.value;
   return (
     <>
       <div class="list-head">
@@ -31,23 +32,22 @@ export function TrackerList({ search, onSearch }: { search: string; onSearch(tex
             type="search"
             aria-label="Search trackers"
             placeholder={`Search ${count(trackers.value.size, "tracker")}`}
-            value={search}
-            onInput={(event) => onSearch(event.currentTarget.value)}
+            value={filter.value.q}
+            onInput={(event) => changeFilter({ q: event.currentTarget.value })}
           />
         </div>
         <a class="button primary" href="/trackers/new" aria-label="Add tracker">
           <Plus />Add
         </a>
       </div>
+      <FilterBar />
       <div class="panel-scroll">
-        {matches.length === 0
-          ? <Empty icon={SearchX} title="No match">Try part of a name, a device ID or a DevEUI.</Empty>
-          : (
-            <ul class="trackers">
-              {matches.slice(0, limit).map((tracker) => <Row key={tracker.id} tracker={tracker} />)}
-            </ul>
-          )}
-        {matches.length > limit && (
+        {listed.length === 0 ? <NoMatch /> : (
+          <ul class="trackers">
+            {listed.slice(0, limit).map((tracker) => <Row key={tracker.id} tracker={tracker} />)}
+          </ul>
+        )}
+        {listed.length > limit && (
           <button type="button" class="button more" onClick={() => setLimit(limit + STEP)}>Show more</button>
         )}
       </div>
@@ -55,9 +55,12 @@ export function TrackerList({ search, onSearch }: { search: string; onSearch(tex
   );
 }
 
-/** Without case or accents, so that "hame" finds "Häme". */
-function fold(text: string): string {
-  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+function NoMatch(): VNode {
+  return (
+    <Empty icon={SearchX} title="No match" action={<a class="button" href="/">Show every tracker</a>}>
+      {filter.value.q ? "Try part of a name, a group, a device ID or a DevEUI." : "No tracker fits this filter now."}
+    </Empty>
+  );
 }
 
 function troubleOf({ lastSeenAt, lastOutcome, lastNote, keysAvailable }: Tracker): string | null {
@@ -69,16 +72,25 @@ function troubleOf({ lastSeenAt, lastOutcome, lastNote, keysAvailable }: Tracker
 }
 
 function Row({ tracker }: { tracker: Tracker }): VNode {
-  const { id, name, position } = tracker;
+  const { id, name, group, position } = tracker;
   const alarm = alarms.value.get(id);
-  const trouble = troubleOf(tracker);
+  const { classes, Icon } = lookOf(tracker, alarm);
+  const { battery, silent } = concerns.value;
+  const trouble = [silent(tracker) && "Silent", battery(tracker) && "Low battery", troubleOf(tracker)]
+    .filter(Boolean).join(" · ");
   return (
     <li>
-      <a href={`/trackers/${id}`}>
-        <span class={`dot ${markerState(tracker, alarm)}`} />
+      <a href={`/trackers/${id}${search.value}`}>
+        <span class={`dot ${classes}`}>{Icon && <Icon />}</span>
         <span class="row-text">
           <strong>{name} {alarm && <PanicPill state={alarm.state} />}</strong>
           <small>
+            {group && (
+              <>
+                <bdi>{group}</bdi>
+                {" · "}
+              </>
+            )}
             {trouble}
             {position && (
               <>
@@ -99,8 +111,8 @@ function FirstSteps(): VNode {
   const steps = [
     {
       done: networks.value?.some(({ status }) => status === "connected" || status === "webhook"),
-      title: <a href="/networks">Connect your TTN application</a>,
-      text: "It takes the cluster, the application ID and an API key.",
+      title: <a href="/networks">Connect your network</a>,
+      text: "Your application on The Things Stack or on ChirpStack.",
     },
     {
       done: Boolean(reach.value?.reachableContacts),

@@ -9,18 +9,18 @@ import { useGateways } from "../gateways/gateways.ts";
 import { geofenceLayer } from "../geofences/layer.ts";
 import { useTitle } from "../hooks.ts";
 import { alarms, trackers } from "../live.ts";
+import { mapped, matches } from "../map/filter.ts";
 import { createFleetMap, type FleetMap } from "../map/fleet-map.ts";
 import { overlays } from "../map/layer-choice.ts";
 import { LayerMenu } from "../map/layer-menu.tsx";
 import { useTodaysTrack } from "../map/track.ts";
 import { TrackerDetail } from "../map/tracker-detail.tsx";
 import { TrackerList } from "../map/tracker-list.tsx";
-import { navigate } from "../router.ts";
+import { navigate, search } from "../router.ts";
 
 export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; selectedId?: string }): VNode {
   const canvas = useRef<HTMLDivElement>(null);
   const [map, setMap] = useState<FleetMap>();
-  const [search, setSearch] = useState("");
   const [expanded, setExpanded] = useState(false);
   const gateways = useGateways(overlays.Gateways.value).data;
   const [withFences, withCoverage] = [overlays.Geofences.value, overlays.Coverage.value];
@@ -31,13 +31,18 @@ export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; select
   useTitle(selected?.name ?? "Map");
 
   useLayoutEffect(() => {
-    const map = createFleetMap(canvas.current!, tiles, (id) => navigate(`/trackers/${id}`));
+    const map = createFleetMap(canvas.current!, tiles, (id) => navigate(`/trackers/${id}${search.value}`));
     setMap(map);
     return map.remove;
   }, []);
   useEffect(() => withFences ? map?.overlay(geofenceLayer()) : undefined, [map, withFences]);
   useEffect(() => withCoverage ? map?.overlay(coverageLayer()) : undefined, [map, withCoverage]);
-  useEffect(() => map?.show([...all?.values() ?? []], alarms.value, selectedId), [map, all, alarms.value, selectedId]);
+  useEffect(() => map?.show(mapped(selected), alarms.value, selectedId), [
+    map,
+    matches.value,
+    alarms.value,
+    selectedId,
+  ]);
   useEffect(() => map?.showGateways(gateways ?? []), [map, gateways]);
   useEffect(() => map?.drawTrack(track.points ?? []), [map, track.points]);
   useEffect(() => map?.markDoubtful(doubtful ?? []), [map, doubtful]);
@@ -59,7 +64,7 @@ export function MapPage({ tiles, selectedId }: { tiles: Session["tiles"]; select
           ? <TrackerDetail key={selected.id} tracker={selected} track={track} />
           : selectedId && all
           ? <NoSuchTracker />
-          : <TrackerList search={search} onSearch={setSearch} />}
+          : <TrackerList />}
       </section>
       <div class="map-area">
         <div class="map" ref={canvas} role="application" aria-label="Map. Arrow keys pan; plus and minus zoom." />

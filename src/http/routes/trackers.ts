@@ -24,6 +24,9 @@ import type { Services } from "../services.ts";
 
 const Change = z.object({
   name: Line.optional(),
+  icon: Tracker.shape.icon.optional(),
+  colour: Tracker.shape.colour.optional(),
+  group: Line.nullish(),
   codec: Codec.nullish(),
   fields: FieldMap.nullish(),
   batteryProfile: BatteryProfile.nullish(),

@@ -1,0 +1,25 @@
+import type { Sql } from "../db/connection.ts";
+import { createFences, FENCE_DEFAULTS } from "../geofences/geofences.ts";
+
+/** They are drawn before the week of history is sent, so that it has their events. Nobody is told of those. */
+export async function drawFences(sql: Sql, fleetId: string): Promise<void> {
+  await createFences(sql, fleetId, [
+    { ...FENCE_DEFAULTS, name: "Depot", geometry: { type: "Point", coordinates: [23.7700, 61.4930] }, radiusM: 250 },
+    {
+      ...FENCE_DEFAULTS,
+      name: "Kauppi forest",
+      geometry: {
+        type: "Polygon",
+        coordinates: [[
+          [23.806, 61.5105],
+          [23.822, 61.5085],
+          [23.838, 61.5105],
+          [23.837, 61.5160],
+          [23.820, 61.5175],
+          [23.806, 61.5150],
+          [23.806, 61.5105],
+        ]],
+      },
+    },
+  ]);
+}

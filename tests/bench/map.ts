@@ -1,0 +1,130 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Page } from "playwright-core";
+import postgres from "postgres";
+import { startBroker } from "../../src/demo/broker.ts";
+import { uplinkTopic } from "../../src/demo/radio.ts";
+import { TRACKER_COLOURS, TRACKER_ICONS } from "../../src/tracking/looks.ts";
+import { addNetwork, ADMIN, withToken } from "../support/api.ts";
+import { DESKTOP, openBrowser } from "../support/browser.ts";
+import { eventually } from "../support/eventually.ts";
+import { createDatabase, temporaryFolder } from "../support/postgres.ts";
+import { ADDRESS, ADMIN_SETTINGS, spawnFobwatch } from "../support/process.ts";
+import { uplink } from "../support/uplinks.ts";
+
+const TRACKERS = 10_000;
+const UPDATES_PER_S = 200;
+const TARGET = { usableMs: 2000, taskMs: 100 };
+const ZOOMS = 4;
+const DRAGS_PER_ZOOM = 4;
+
+/** Opens the map of a large, busy fleet with an empty cache, then drags and zooms it. True when it meets its targets. */
+export async function measureMap(serverUrl: string) {
+  await using parts = new AsyncDisposableStack();
+  const broker = parts.use(await startBroker());
+  const database = parts.use(await createDatabase(serverUrl));
+  const folder = parts.use(await temporaryFolder());
+  const server = parts.use(
+    spawnFobwatch("serve", { DATABASE_URL: database.url, DATA_DIR: folder.path, ...ADMIN_SETTINGS }),
+  );
+  const url = await server.printed(ADDRESS);
+  const api = await withToken(url);
+  const network = await addNetwork(api, { mqttUrl: broker.url });
+  const stored = async () => (await api.get(`/networks/${network.id}`)).counts.stored;
+
+  let sent = 0;
+  const report = () => broker.publish(uplinkTopic("any"), reportOf(sent++ % TRACKERS));
+  while (sent < TRACKERS) {
+    await report();
+    if (sent % 1000 === 0) await eventually(async () => await stored() === sent);
+  }
+  await organise(database.url);
+  const { page, errors } = parts.use(await openBrowser());
+  await page.request.post(`${url}/api/v1/session`, { data: ADMIN });
+  await page.addInitScript(watchPage);
+
+  const startedMs = performance.now();
+  const elapsedS = () => (performance.now() - startedMs) / 1000;
+  parts.adopt(
+    setInterval(() => {
+      while (sent - TRACKERS < elapsedS() * UPDATES_PER_S) report();
+    }, 20),
+    clearInterval,
+  );
+
+  await page.goto(url);
+  const usableMs = await (await page.waitForFunction(() => globalThis.usableMs)).jsonValue();
+  const { tasks, busyMs, wallMs, cpuMs } = await traced(page, () => explore(page));
+  const rate = (await stored() - TRACKERS) / elapsedS();
+  if (errors.length > 0) throw new Error(`The page logged errors: ${errors.join("; ")}`);
+
+  console.log(`The map in Chromium, ${TRACKERS} trackers, ${rate.toFixed(0)} updates a second`);
+  console.log(`  usable after ${usableMs.toFixed(0)} ms (target: ${TARGET.usableMs} ms)`);
+  console.log(
+    `  longest of ${tasks} tasks while panning and zooming ${wallMs.toFixed(0)} ms (target: ${TARGET.taskMs} ms), ` +
+      `most CPU time in one ${cpuMs.toFixed(0)} ms, in all ${busyMs.toFixed(0)} ms`,
+  );
+  return usableMs <= TARGET.usableMs && wallMs <= TARGET.taskMs;
+}
+
+/** Spread evenly over about 100 km each way, each wandering near its own place. */
+function reportOf(n: number) {
+  const wander = () => Math.random() * 2e-4;
+  const [lat, lon] = [61 + n * 0.754878 % 1 + wander(), 23 + n * 0.569840 % 1 * 2 + wander()];
+  return uplink({
+    deviceId: `fob-${n * 7919 % TRACKERS}`,
+    devEui: n.toString(16).padStart(16, "A"),
+    lat,
+    lon,
+    volts: 4,
+  });
+}
+
+async function organise(databaseUrl: string) {
+  const sql = postgres(databaseUrl);
+  await sql`
+    update trackers set group_name = 'Group ' || id % 20,
+      icon = (${TRACKER_ICONS}::text[])[1 + id % ${TRACKER_ICONS.length}],
+      colour = (${TRACKER_COLOURS}::text[])[1 + id % ${TRACKER_COLOURS.length}]`;
+  await sql.end();
+}
+
+/** Runs in the page. It is usable once the list and the markers have been painted. */
+function watchPage() {
+  const ready = () => document.querySelector(".trackers li") && document.querySelector(".cluster");
+  const check = () =>
+    ready() ? setTimeout(() => globalThis.usableMs = performance.now()) : requestAnimationFrame(check);
+  check();
+}
+
+async function explore(page: Page) {
+  const [x, y] = [DESKTOP.viewport.width * 0.6, DESKTOP.viewport.height / 2];
+  for (let zoom = 0; zoom < ZOOMS; zoom++) {
+    for (let drag = 0; drag < DRAGS_PER_ZOOM; drag++) {
+      const way = drag % 2 ? -1 : 1;
+      await page.mouse.move(x - way * 200, y - way * 100);
+      await page.mouse.down();
+      await page.mouse.move(x + way * 200, y + way * 100, { steps: 20 });
+      await sleep(100);
+      await page.mouse.up();
+      await sleep(300);
+    }
+    await page.mouse.wheel(0, -120);
+    await sleep(600);
+  }
+}
+
+/** A trace has each task's CPU time too, which other work on the machine does not stretch. */
+async function traced(page: Page, work: () => Promise<void>) {
+  const browser = page.context().browser()!;
+  await browser.startTracing(page, { categories: ["toplevel"] });
+  await work();
+  const { traceEvents } = JSON.parse((await browser.stopTracing()).toString());
+  const mains = traceEvents.filter(({ name, args }) => name === "thread_name" && args.name === "CrRendererMain");
+  const tasks = traceEvents.filter(({ name, pid, tid }) =>
+    name === "ThreadControllerImpl::RunTask" && mains.some((main) => main.pid === pid && main.tid === tid)
+  );
+  if (tasks.length === 0) throw new Error("Chromium's trace has no tasks of the page");
+  const mostMs = (field: string) => tasks.reduce((most, task) => Math.max(most, task[field] ?? 0), 0) / 1000;
+  const busyMs = tasks.reduce((sum, { tdur = 0 }) => sum + tdur, 0) / 1000;
+  return { tasks: tasks.length, busyMs, wallMs: mostMs("dur"), cpuMs: mostMs("tdur") };
+}

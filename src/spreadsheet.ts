@@ -1,7 +1,8 @@
 /** CSV files as spreadsheets really save them. */
-import { analyse } from "chardet";
 import { CsvError, parse } from "csv-parse/sync";
-import { Refusal } from "./errors.ts";
+import { decodeText, invalid, quoted } from "./file-text.ts";
+
+export { quoted };
 
 export interface Row<Column extends string> {
   /** As a spreadsheet numbers it. */
@@ -14,14 +15,23 @@ export interface Row<Column extends string> {
 
 export interface Sheet<Column extends string> {
   rows: Row<Column>[];
+  /** Each column's heading as the file spells it; empty for one that it lacks. */
+  headings: Record<Column, string>;
   /** What was guessed or left out. */
   warnings: string[];
 }
 
 export interface Layout<Column extends string> {
-  /** Each column's headings, in lower case and with only letters and digits. */
+  /** Each column's headings, in lower case, without accents, and with only letters and digits. */
   headings: Record<Column, string[]>;
   required: NoInfer<Column>[];
+  /**
+   * For another program's file: headings are in order of preference and may have a note in brackets, and columns that
+   * are not used go unmentioned.
+   */
+  foreign?: boolean;
+  /** For a program that never quotes a cell: how many of the first cells cannot hold a separator. */
+  safeCells?(header: string[]): number | undefined;
 }
 
 export interface RowError {
@@ -34,7 +44,6 @@ const SEPARATORS = [",", ";", "\t", "|"];
 /** The header must come within this many rows. */
 const TITLE_ROWS = 50;
 const MOST_ROWS = 1_048_576;
-const WINDOWS_CODE_PAGE = /^(windows-125\d|shift_jis|gb18030|big5|euc-kr)$/i;
 
 /** `encoding` is used for a file that has no byte-order mark and is not UTF-8. */
 export function readSheet<Column extends string>(
@@ -42,98 +51,62 @@ export function readSheet<Column extends string>(
   layout: Layout<Column>,
   encoding?: string,
 ): Sheet<Column> {
-  const { text, warnings } = decode(bytes, encoding);
+  const { text, warnings } = decodeText(bytes, encoding);
   const { separator, line, header } = findHeader(text, layout);
   const columns = Object.keys(layout.headings) as Column[];
   const places = columns.map((column) => {
-    const found = header.flatMap((cell, index) => layout.headings[column].includes(plain(cell)) ? [index] : []);
-    if (found.length > 1) throw invalid(`Row ${line.index + 1} has two columns for ${column}: delete one.`);
+    const found = placesOf(column, header, layout);
+    if (found.length > 1 && !layout.foreign) {
+      throw invalid(`Row ${line.index + 1} has two columns for ${column}: delete one.`);
+    }
     return found[0] ?? -1;
   });
-  const ignored = header.filter((cell, index) => cell && !places.includes(index));
+  const ignored = layout.foreign ? [] : header.filter((cell, index) => cell && !places.includes(index));
   if (ignored.length > 0) warnings.push(`These columns are not used: ${ignored.slice(0, 20).map(quoted).join(", ")}.`);
+  const byColumn = (values: string[]): Record<Column, string> =>
+    Object.fromEntries(columns.map((column, at) => [column, values[places[at]] ?? ""])) as Record<Column, string>;
 
   const width = header.findLastIndex(Boolean) + 1;
+  const safeCells = layout.safeCells?.(header.map(plain));
+  const body = safeCells ? dropShiftedCells(text.slice(line.end), separator, safeCells, width) : text.slice(line.end);
   const rows: Row<Column>[] = [];
-  split(text.slice(line.end), separator, line.index + 1).forEach((record, index) => {
+  split(body, separator, line.index + 1).forEach((record, index) => {
     const values = record.map(tidy);
     if (!values.some(Boolean)) return;
-    const cells = Object.fromEntries(columns.map((column, at) => [column, values[places[at]] ?? ""]));
-    const overlong = values.slice(width).some(Boolean);
-    rows.push({ number: line.index + 2 + index, cells: cells as Record<Column, string>, overlong });
+    rows.push({ number: line.index + 2 + index, cells: byColumn(values), overlong: values.slice(width).some(Boolean) });
   });
-  return { rows, warnings };
+  return { rows, headings: byColumn(header), warnings };
 }
 
-/** A cell's text, for a message. */
-export function quoted(cell: string): string {
-  return `“${cell.slice(0, 40).toWellFormed().replace(/\p{Cc}/gu, " ")}${cell.length > 40 ? "…" : ""}”`;
+/** The best match comes first. */
+function placesOf<Column extends string>(column: Column, header: string[], layout: Layout<Column>): number[] {
+  const names = header.map((cell) => plain(layout.foreign ? cell.replace(/[([].*/, "") : cell));
+  return layout.headings[column].flatMap((heading) => names.flatMap((name, index) => name === heading ? [index] : []));
 }
 
-function decode(bytes: Uint8Array, encoding?: string): { text: string; warnings: string[] } {
-  const start = bytes.subarray(0, 4).toHex();
-  if (start === "504b0304" || start === "d0cf11e0") throw invalid("This is a workbook: save its sheet as CSV UTF-8.");
-  const wide = utf16Kind(bytes);
-  const unicode = tryDecode(bytes, wide ?? "utf-8");
-  if (unicode !== null) return { text: unicode, warnings: [] };
-  if (wide || start.startsWith("efbbbf")) throw invalid("The file's text is damaged: save it again as CSV UTF-8.");
-
-  if (!encoding) refuseIfMostlyUtf8(bytes);
-  const label = encoding ?? guessCodePage(bytes);
-  const text = tryDecode(bytes, label);
-  if (text === null) throw invalid(`The file cannot be read as ${quoted(label)}: save it as CSV UTF-8.`, "encoding");
-  if (encoding) return { text, warnings: [] };
-  const sample = /\p{L}{0,20}[^\p{ASCII}]\p{L}{0,20}/u.exec(text)?.[0] ?? "";
-  const advice = `if ${quoted(sample)} looks wrong, give its encoding or save it as CSV UTF-8`;
-  return { text, warnings: [`The file is not UTF-8, and its encoding was guessed to be ${label}: ${advice}.`] };
-}
-
-/** One stray byte must not garble every other accent. A code page seldom makes valid UTF-8 by chance. */
-function refuseIfMostlyUtf8(bytes: Uint8Array): void {
-  const text = new TextDecoder().decode(bytes);
-  const foreign = text.replace(/\p{ASCII}+/gu, "");
-  if (foreign.replaceAll("\uFFFD", "").length < foreign.length * 0.75) return;
-  const line = text.slice(0, text.indexOf("\uFFFD")).split(/\r\n?|\n/).length;
-  throw invalid(`Line ${line} has a damaged character in a file that is otherwise UTF-8: type it again.`);
-}
-
-/** Without a byte-order mark, the zero halves of the header's letters tell. */
-function utf16Kind(bytes: Uint8Array): string | undefined {
-  if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0)) return "utf-16le";
-  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0) return "utf-16be";
-}
-
-function tryDecode(bytes: Uint8Array, label: string): string | null {
-  try {
-    return new TextDecoder(label, { fatal: true }).decode(bytes);
-  } catch {
-    return null;
-  }
-}
-
-/** Western names have an accent here and there. Runs of high bytes are another script, which statistics can name. */
-function guessCodePage(bytes: Uint8Array): string {
-  const latin = new TextDecoder("windows-1252").decode(bytes.subarray(0, 200_000));
-  if (!/[^\p{ASCII}]{4}/u.test(latin)) return "windows-1252";
-  const foreign = bytes.subarray(0, 200_000).filter((byte, at) => byte > 127 || byte === 32 || bytes[at - 1] > 127);
-  // Almost any high byte is a half-width katakana in Shift JIS.
-  const fits = (name: string): boolean => !/[\uff61-\uff9f]/.test(tryDecode(bytes, name) ?? "\uff61");
-  const guess = analyse(foreign).find(({ name }) => WINDOWS_CODE_PAGE.test(name) && fits(name));
-  return guess?.name.toLowerCase() ?? "windows-1252";
+/** Cuts a line down to its safe cells, unless the rest are plainly in their places. */
+function dropShiftedCells(text: string, separator: string, safeCells: number, width: number): string {
+  const cells = new RegExp(`(?:"[^"]*"|[^${separator}]*)(?:[${separator}]|$)`, "g");
+  return text.replace(/[^\r\n]+/g, (line) => {
+    if (!line.includes('"') && line.split(separator).length === width) return line;
+    const safe = line.match(cells)!.slice(0, safeCells).join("");
+    return safe.split('"').length % 2 === 1 ? safe : safe.replaceAll('"', "");
+  });
 }
 
 /** The first row that has the required headings, under any separator. Titles and Excel's `sep=` line come before it. */
 function findHeader<Column extends string>(
   text: string,
-  { headings, required }: Layout<Column>,
+  layout: Layout<Column>,
 ): { separator: string; line: { index: number; end: number }; header: string[] } {
+  const { required } = layout;
   let lacking = required;
   const lines = text.slice(0, 100_000).matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g).take(TITLE_ROWS).toArray();
   for (const [index, match] of lines.entries()) {
     for (const separator of SEPARATORS) {
       const header = match[1].split(new RegExp(`[${separator}](?=(?:[^"]*"[^"]*")*[^"]*$)`), 1000)
         .map((cell) => tidy(tidy(cell).replace(/^"(.*)"$/, "$1")));
-      const missing = required.filter((column) => !header.some((cell) => headings[column].includes(plain(cell))));
+      const missing = required.filter((column) => placesOf(column, header, layout).length === 0);
       if (missing.length === 0) return { separator, line: { index, end: match.index + match[0].length }, header };
       if (missing.length < lacking.length) lacking = missing;
     }
@@ -166,9 +139,5 @@ function tidy(cell: string): string {
 }
 
 function plain(heading: string): string {
-  return heading.toLowerCase().replace(/[^a-z0-9]/g, "");
-}
-
-function invalid(message: string, field?: string): Refusal {
-  return new Refusal("invalid", message, field);
+  return heading.normalize("NFKD").toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
 }

@@ -1,31 +1,91 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { createInterface } from "node:readline/promises";
 import type { Command } from "commander";
 import { OperatorError } from "../errors.ts";
-import type { LogImport, Tracker } from "../http/resources.ts";
+import type { Tracker } from "../http/resources.ts";
+import type { HistoryImport } from "../http/routes/imports.ts";
 import { belongsTo } from "../provisioning/drive/checks.ts";
 import { pickDrive } from "../provisioning/drive/drives.ts";
-import { openApi, pickTracker } from "./api.ts";
+import { MOST_BYTES, TOO_LARGE } from "../transfer/limit.ts";
+import { type Question, questionsIn } from "../transfer/questions.ts";
+import { type Api, openApi, pickTracker, Refused } from "./api.ts";
 import { readGivenFile } from "./options.ts";
+
+interface Options {
+  drive?: string;
+  dryRun?: boolean;
+  timeZone?: string;
+  dateOrder?: string;
+  device?: string;
+  encoding?: string;
+}
 
 export function addImportLogCommand(tracker: Command): void {
   tracker.command("import-log")
-    .description("add the fixes that a tracker logged on its drive to its history")
+    .description("add the log on a tracker's drive, or GPX, CSV, KML or GeoJSON files, to its history")
     .argument("<tracker>", "its device ID, DevEUI or name")
-    .argument("[files...]", "copies of the log (default: those on the drive)")
+    .argument("[files...]", "files of up to 10 MB (default: the log on the drive)")
     .option("--drive <path>", "the drive (default: the only one)")
+    .option("--dry-run", "show what would be imported")
+    .option("--time-zone <name>", "the zone of times that have none, such as Europe/Helsinki")
+    .option("--date-order <order>", "dmy, mdy or ymd, for dates that can be read in several ways")
+    .option("--device <id>", "whose rows to take from a file of several devices")
+    .option("--encoding <name>", "the code page of a file that is not Unicode, such as windows-1250")
     .action(importLogs);
 }
 
-async function importLogs(wanted: string, files: string[], { drive }: { drive?: string }): Promise<void> {
+async function importLogs(wanted: string, files: string[], { drive, ...options }: Options): Promise<void> {
   const api = openApi();
   const tracker = await pickTracker(api, wanted);
   for (const file of files.length > 0 ? files : logsOnDrive(drive, tracker)) {
-    const path = `/trackers/${tracker.id}/positions/import`;
-    const { imported, duplicates, skipped } = await api.call<LogImport>("POST", path, await readGivenFile(file));
+    const { imported, duplicates, skipped, doubtful, warnings = [], first, last } = await send(
+      api,
+      tracker,
+      file,
+      options,
+    );
     for (const { row, message } of skipped) console.error(`${file}, row ${row}: ${message}.`);
-    console.log(`${file}: ${imported} imported, ${duplicates} known already, ${skipped.length} skipped.`);
+    for (const warning of warnings) console.error(`${file}: ${warning}`);
+    const added = `${imported} ${options.dryRun ? "to import" : "imported"}${
+      doubtful ? ` (${doubtful} doubtful)` : ""
+    }`;
+    console.log(`${file}: ${added}, ${duplicates} known already, ${skipped.length} skipped.`);
+    if (first && last) console.log(`It runs from ${first.time} to ${last.time}. Nothing has changed.`);
   }
+}
+
+/** Again with the answers, for as long as the server has questions. */
+async function send(api: Api, { id }: Tracker, file: string, options: Options): Promise<HistoryImport> {
+  const bytes = await readGivenFile(file);
+  if (bytes.length > MOST_BYTES) throw new OperatorError(`${file} is ${TOO_LARGE}`);
+  const query = new URLSearchParams(Object.entries(options));
+  while (true) {
+    try {
+      return await api.call<HistoryImport>("POST", `/trackers/${id}/positions/import?${query}`, bytes);
+    } catch (error) {
+      const questions = error instanceof Refused ? questionsIn(error.problem.errors) : [];
+      if (questions.length === 0) throw error;
+      if (!Deno.stdin.isTerminal()) throw new OperatorError(`${file}: ${questions.map(withOption).join(" ")}`);
+      for (const question of questions) query.set(question.field, await ask(file, question));
+    }
+  }
+}
+
+function withOption({ field, message, choices }: Question): string {
+  const option = `--${field.replace(/[A-Z]/, (capital) => `-${capital.toLowerCase()}`)}`;
+  const values = choices.map(({ value, label }) => `${value} (${label})`).join(" or ");
+  return `${message} Give ${option} ${values || "with a name such as Europe/Helsinki or UTC"}.`;
+}
+
+async function ask(file: string, question: Question): Promise<string> {
+  const { message, choices } = question;
+  console.error([`${file}: ${message}`, ...choices.map(({ value, label }) => `  ${value}  ${label}`)].join("\n"));
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const prompt = choices.length > 0 ? "Answer: " : "Zone, such as Europe/Helsinki or UTC: ";
+  const answer = await terminal.question(prompt).catch(() => "").finally(() => terminal.close());
+  if (!answer.trim()) throw new OperatorError(`${file}: ${withOption(question)}`);
+  return answer.trim();
 }
 
 function logsOnDrive(path: string | undefined, { name, deviceId, devEui }: Tracker): string[] {

@@ -1,91 +1,92 @@
-/** The log of fixes that our firmware keeps on its drive. */
-import { z } from "zod";
-import type { Sql } from "../db/connection.ts";
+/** Adding the fixes of a file to history. The marker stays where it is, and no alert or geofence hears of them. */
+import type { Fragment, Sql } from "../db/connection.ts";
 import { rowsOf } from "../db/rows.ts";
-import { quoted, readSheet, type Row } from "../spreadsheet.ts";
+import { judge, type Judged } from "./jumps.ts";
 import { AGE_TOLERANCE_MS } from "./positions.ts";
 
-export interface LogImport {
-  imported: number;
-  duplicates: number;
-  skipped: { row: number; message: string }[];
+export interface FileFix extends Judged {
+  altitudeM: number | null;
+  speedKmh: number | null;
+  accuracyM: number | null;
+  hdop: number | null;
 }
 
-interface LoggedFix {
-  fixedAt: Date;
-  lat: number;
-  lon: number;
-}
-
-const HEADINGS = { time: ["time"], lat: ["lat", "latitude"], lon: ["lon", "lng", "longitude"] };
-const Time = z.iso.datetime({ offset: true });
-/** A receiver that has missed a week rollover is twenty years behind. */
-const EARLIEST = new Date("2015-01-01T00:00:00Z");
-const DAY_MS = 86_400_000;
-const ROWS_PER_STATEMENT = 10_000;
+const PLACE_AND_TIME = { fixedAt: "timestamptz", lat: "float8", lon: "float8" } as const;
 
 /**
- * Adds the fixes to the tracker's history, apart from those that came by radio or with an earlier import. A power cut
- * can tear a row, so a bad one costs only itself. The marker stays where it is, and nobody is alerted.
+ * Leaves out the fixes that came by radio or with an earlier import, and judges the rest as if they had come live. They
+ * must be oldest first. Nothing is stored meanwhile, or a parked tracker's fixes would pass for copies of each other.
  */
-export async function importLog(sql: Sql, trackerId: string, bytes: Uint8Array, now: Date): Promise<LogImport> {
-  const { rows } = readSheet(bytes, { headings: HEADINGS, required: ["time", "lat", "lon"] });
-  const fixes: LoggedFix[] = [];
-  const skipped: LogImport["skipped"] = [];
-  for (const row of rows) {
-    const fix = readFix(row, now);
-    if (typeof fix === "string") skipped.push({ row: row.number, message: fix });
-    else fixes.push(fix);
-  }
-  // The firmware ends every row, and a torn longitude would still be a number.
-  const unfinished = rows.length > skipped.length && bytes.at(-1)! > 0x20 &&
-    rows.at(-1)!.number !== skipped.at(-1)?.row;
-  if (unfinished && !/[.,]\d{6}$/.test(rows.at(-1)!.cells.lon)) {
-    fixes.pop();
-    skipped.push({ row: rows.at(-1)!.number, message: "The file ends in the middle of this row" });
-  }
+export async function findNewFixes(
+  sql: Sql,
+  trackerId: string,
+  given: Iterable<FileFix[]>,
+): Promise<{ batches: FileFix[][]; known: number }> {
+  const batches: FileFix[][] = [];
+  let known = 0;
+  let carried: Judged[] = [];
+  for (const batch of given) {
+    const fixes = await dropStored(sql, trackerId, batch);
+    known += batch.length - fixes.length;
+    if (fixes.length === 0) continue;
+    batches.push(fixes);
 
-  const months = new Map(fixes.map(({ fixedAt }) => [fixedAt.toISOString().slice(0, 7), fixedAt]));
-  for (const moment of months.values()) await sql`select ensure_partitions(${moment})`;
-  let imported = 0;
-  for (let start = 0; start < fixes.length; start += ROWS_PER_STATEMENT) {
-    imported += await saveUnknown(sql, trackerId, fixes.slice(start, start + ROWS_PER_STATEMENT));
+    // What the file itself doubts stays doubted, and bears nothing out.
+    const unjudged = fixes.filter(({ suspect }) => !suspect);
+    if (unjudged.length === 0) continue;
+    for (const fix of unjudged) fix.suspect = undefined;
+    const track = [...carried, ...await trustedAround(sql, trackerId, unjudged), ...unjudged]
+      .sort((a, b) => a.fixedAt.getTime() - b.fixedAt.getTime());
+    judge(track);
+    const soFar = track.slice(0, track.lastIndexOf(unjudged.at(-1)!) + 1);
+    const lastTrusted = soFar.findLastIndex(({ suspect }) => !suspect);
+    carried = soFar.filter((_, index) => index === lastTrusted || index > Math.max(lastTrusted, soFar.length - 3));
   }
-  return { imported, duplicates: fixes.length - imported, skipped };
+  return { batches, known };
 }
 
-/** Or why it is not one. */
-function readFix({ cells, overlong }: Row<keyof typeof HEADINGS>, now: Date): LoggedFix | string {
-  if (overlong) return "The row has more cells than the header";
-  if (!Time.validate(cells.time)) {
-    return `${quoted(cells.time)} is not a time with its zone, such as 2026-03-14T09:00:00Z`;
-  }
-  const fixedAt = new Date(cells.time);
-  if (fixedAt < EARLIEST || fixedAt.getTime() > now.getTime() + DAY_MS) {
-    return `The date of ${cells.time} cannot be right`;
-  }
-  const [lat, lon] = [cells.lat, cells.lon].map((cell) =>
-    /^[-+]?\d+([.,]\d+)?$/.test(cell) ? +cell.replace(",", ".") : NaN
-  );
-  if (Math.abs(lat) <= 90 && Math.abs(lon) <= 180 && (lat !== 0 || lon !== 0)) return { fixedAt, lat, lon };
-  return `${quoted(cells.lat)} and ${quoted(cells.lon)} are not a position`;
+/** Returns how many were added, which is fewer only if another import got there first. */
+export async function saveImported(sql: Sql, trackerId: string, fixes: FileFix[]): Promise<number> {
+  const months = new Map(fixes.map(({ fixedAt }) => [fixedAt.getUTCFullYear() * 12 + fixedAt.getUTCMonth(), fixedAt]));
+  for (const moment of months.values()) await sql`select ensure_partitions(${moment})`;
+  const measures = { altitudeM: "float8", speedKmh: "float8", accuracyM: "float8", hdop: "float8" } as const;
+  const { count } = await sql`
+    insert into positions (tracker_id, fixed_at, lat, lon, altitude_m, speed_kmh, accuracy_m, hdop, suspect, imported)
+    select t.id, f.*, true
+    from trackers t, ${rowsOf(sql, "f", fixes, { ...PLACE_AND_TIME, ...measures, suspect: "boolean" })}
+    where t.id = ${trackerId}
+    on conflict do nothing`;
+  return count;
 }
 
 /** A fix that came by radio is dated by its arrival, a little after the receiver's own time. */
-async function saveUnknown(sql: Sql, trackerId: string, fixes: LoggedFix[]): Promise<number> {
+async function dropStored(sql: Sql, trackerId: string, fixes: FileFix[]): Promise<FileFix[]> {
   const tolerance = sql`${AGE_TOLERANCE_MS} * interval '1 millisecond'`;
-  const { count } = await sql`
-    insert into positions (tracker_id, fixed_at, lat, lon, imported)
-    select ${trackerId}, f.*, true from ${
-    rowsOf(sql, "f", fixes, { fixedAt: "timestamptz", lat: "float8", lon: "float8" })
-  }
-    left join lateral (
-      select true as known from positions p
+  const rows = fixes.map(({ fixedAt, lat, lon }, index) => ({ fixedAt, lat, lon, index }));
+  const stored = await sql<{ index: number }[]>`
+    select f.index from ${rowsOf(sql, "f", rows, { ...PLACE_AND_TIME, index: "int" })}
+    cross join lateral (
+      select from positions p
       where p.tracker_id = ${trackerId} and p.lat = f.lat and p.lon = f.lon
         and p.fixed_at between f.fixed_at - ${tolerance} and f.fixed_at + ${tolerance}
       limit 1
-    ) stored on true
-    where stored.known is null
-    on conflict do nothing`;
-  return count;
+    ) known`;
+  const known = new Set(stored.map(({ index }) => index));
+  return fixes.filter((_, index) => !known.has(index));
+}
+
+/** The last trusted fix before each of these, and the first after the oldest, for one that has none before it. */
+function trustedAround(sql: Sql, trackerId: string, fixes: Judged[]): Promise<Judged[]> {
+  const trusted = (): Fragment =>
+    sql`select fixed_at, lat, lon, suspect from positions where tracker_id = ${trackerId} and not suspect`;
+  const [since, until] = [fixes[0].fixedAt, fixes.at(-1)!.fixedAt];
+  return sql<Judged[]>`
+    (${trusted()} and fixed_at < ${since} order by fixed_at desc limit 1)
+    union (${trusted()} and fixed_at >= ${since} order by fixed_at limit 1)
+    union (
+      select p.* from ${rowsOf(sql, "f", fixes, { fixedAt: "timestamptz" })}
+      cross join lateral (
+        ${trusted()} and fixed_at between ${since} and ${until} and fixed_at <= f.fixed_at order by fixed_at desc limit 1
+      ) p
+    )`;
 }

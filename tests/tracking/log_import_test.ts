@@ -39,7 +39,7 @@ Deno.test("a fix that came by radio is not doubled, and a torn row costs only it
   assert.deepEqual([body.imported, body.duplicates, body.skipped.map(({ row }) => row)], [1, 1, [3, 4, 5, 7]]);
   assert.deepEqual((await fobwatch.track()).map(({ lat }) => lat), [-33.4569, 61.496105]);
   assert.match(
-    (await fobwatch.upload("time,lat,lon\n14/03/2026 09:00,61.5,23.7\n")).body.detail,
+    (await fobwatch.upload("time,lat,lon\nyesterday,61.5,23.7\n")).body.detail,
     /Row 2: .* not a time/,
   );
 });

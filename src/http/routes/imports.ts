@@ -1,37 +1,89 @@
 import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
 import { findNetwork } from "../../networks/networks.ts";
 import { importApplication, importSheet } from "../../provisioning/import.ts";
-import { importLog } from "../../tracking/log-import.ts";
 import { findTracker } from "../../tracking/trackers.ts";
-import { Flag, json, type Router, router, SerialParam, UuidParam } from "../openapi.ts";
+import { takeTurns } from "../../transfer/apart.ts";
+import { importFences } from "../../transfer/fences/import.ts";
+import { RADIUS_M } from "../../transfer/fences/read.ts";
+import { importHistory } from "../../transfer/history/import.ts";
+import { DATE_ORDERS } from "../../transfer/history/stamps.ts";
+import type { Unanswered } from "../../transfer/questions.ts";
+import { Flag, json, type Router, router, SerialParam, TimeZone, UuidParam } from "../openapi.ts";
 import { found, refuse } from "../problem.ts";
-import { LogImport, TrackerImport } from "../resources.ts";
+import { LogImport, Problem, TrackerImport } from "../resources.ts";
 import type { Services } from "../services.ts";
 
 /** The routes whose body is a file, and may be larger than the rest. */
-export const UPLOAD_PATH = /^\/api\/v1\/trackers\/(\d+\/positions\/)?import$/;
+export const UPLOAD_PATH = /^\/api\/v1\/(trackers(\/\d+\/positions)?|geofences)\/import$/;
 
-const CSV = { content: { "text/csv": { schema: { type: "string", format: "binary" } } }, required: true } as const;
+const FILE = { schema: { type: "string", format: "binary" } } as const;
+const CSV = { content: { "text/csv": FILE }, required: true } as const;
+/** Its kind is told from what is in it. */
+const ANY_FILE = { content: { "*/*": FILE }, required: true } as const;
 const MOST_ROWS_NAMED = 10_000;
+
+const FileQuery = z.object({ dryRun: Flag, encoding: z.string().min(1).max(40).optional() });
+const HistoryQuery = FileQuery.extend({
+  timeZone: TimeZone.optional().describe("Of times that have no offset"),
+  dateOrder: z.enum(DATE_ORDERS).optional(),
+  device: z.string().min(1).max(200).optional().describe("Whose rows to take from a file of several devices"),
+});
+const FenceQuery = FileQuery.extend({
+  radiusM: z.coerce.number().min(RADIUS_M.least).max(RADIUS_M.most).optional().describe("For points without their own"),
+});
+
+const Landmark = z.object({ lat: z.number(), lon: z.number(), time: z.iso.datetime() });
+const HistoryImport = LogImport.extend({
+  doubtful: z.int().optional().describe("How many of those imported are suspect, if any"),
+  warnings: z.array(z.string()).optional(),
+  first: Landmark.optional().describe("In a dry run, the file's oldest fix"),
+  last: Landmark.optional(),
+}).openapi("HistoryImport");
+export type HistoryImport = z.infer<typeof HistoryImport>;
+
+const GeofenceImport = z.object({
+  dryRun: z.boolean(),
+  created: z.int(),
+  unchanged: z.int(),
+  preview: z.array(
+    z.object({ name: z.string(), radiusM: z.number().nullable(), action: z.enum(["created", "unchanged"]) }),
+  ),
+  warnings: z.array(z.string()),
+}).openapi("GeofenceImport");
+export type GeofenceImport = z.infer<typeof GeofenceImport>;
+
+const ImportProblem = z.object({
+  ...Problem.shape,
+  errors: z.array(z.object({
+    field: z.string(),
+    message: z.string(),
+    row: z.int().optional(),
+    name: z.string().optional().describe("Of a broken shape"),
+    choices: z.array(z.object({ value: z.string(), label: z.string() })).optional()
+      .describe("Makes it a question: send the file again with the option `field`. Empty when the answer is free"),
+  })).optional(),
+}).openapi("ImportProblem");
+const REFUSED = {
+  description: "Nothing was imported: the file is broken, or there are questions about it",
+  content: { "application/problem+json": { schema: ImportProblem } },
+};
 
 export function importRoutes({ sql, vault }: Services): Router {
   const routes = router();
+  const inTurn = takeTurns();
 
   routes.openapi(
     createRoute({
       method: "post",
       path: "/trackers/import",
       summary: "Import trackers from a CSV file with the columns name, dev_eui and optionally device_id and codec",
-      request: { query: z.object({ dryRun: Flag, encoding: z.string().min(1).max(40).optional() }), body: CSV },
+      request: { query: FileQuery, body: CSV },
       responses: { 200: json("What was imported, or would be", TrackerImport) },
     }),
     async (c) => {
-      // A misspelt dryRun would import for real.
-      const stray = Object.keys(c.req.query()).find((name) => name !== "dryRun" && name !== "encoding");
-      if (stray !== undefined) refuse(400, `There is no option ${stray}: use dryRun or encoding.`);
-      const charset = /charset="?([\w-]+)/i.exec(c.req.header("content-type") ?? "")?.[1];
-      const options = { encoding: /^utf-?8$/i.test(charset ?? "") ? undefined : charset, ...c.req.valid("query") };
-      const result = await importSheet(sql, c.var.caller.fleetId, new Uint8Array(await c.req.arrayBuffer()), options);
+      const { bytes, encoding } = await readUpload(c, FileQuery);
+      const result = await importSheet(sql, c.var.caller.fleetId, bytes, { encoding, ...c.req.valid("query") });
       if (!("errors" in result)) return c.json(result);
       const { errors } = result;
       const others = errors.length > 1 ? ` The file has ${errors.length} errors in all.` : "";
@@ -59,20 +111,54 @@ export function importRoutes({ sql, vault }: Services): Router {
     createRoute({
       method: "post",
       path: "/trackers/{id}/positions/import",
-      summary: "Add the log from a tracker's drive to its history",
-      request: { params: SerialParam, body: CSV },
-      responses: { 200: json("What was imported", LogImport) },
+      summary: "Add a GPX, CSV, KML or GeoJSON file, or the log from a tracker's drive, to its history",
+      request: { params: SerialParam, query: HistoryQuery, body: ANY_FILE },
+      responses: { 200: json("What was imported, or would be", HistoryImport), 400: REFUSED },
     }),
     async (c) => {
       const { id } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
-      const result = await importLog(sql, id, new Uint8Array(await c.req.arrayBuffer()), new Date());
-      const [first] = result.skipped;
-      if (first && result.imported + result.duplicates === 0) {
-        refuse(400, `No row can be read. Row ${first.row}: ${first.message}.`);
-      }
-      return c.json({ ...result, skipped: result.skipped.slice(0, MOST_ROWS_NAMED) });
+      const { bytes, encoding } = await readUpload(c, HistoryQuery);
+      const options = { encoding, ...c.req.valid("query"), now: new Date() };
+      const result = await inTurn(() => importHistory(sql, id, bytes, options));
+      return "questions" in result ? ask(result) : c.json(result, 200);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/geofences/import",
+      summary: "Import geofences from a GeoJSON, KML, KMZ or GPX file",
+      request: { query: FenceQuery, body: ANY_FILE },
+      responses: { 200: json("What was imported, or would be", GeofenceImport), 400: REFUSED },
+    }),
+    async (c) => {
+      const { bytes, encoding } = await readUpload(c, FenceQuery);
+      const options = { encoding, ...c.req.valid("query") };
+      const result = await inTurn(() => importFences(sql, c.var.caller.fleetId, bytes, options));
+      if ("questions" in result) ask(result);
+      if (!("errors" in result)) return c.json(result, 200);
+      const [{ name, message }, ...rest] = result.errors;
+      const others = rest.length > 0 ? ` The file has ${rest.length + 1} broken shapes in all.` : "";
+      refuse(400, `Nothing was imported. “${name}”: ${message}.${others}`, result);
     },
   );
 
   return routes;
+}
+
+/** The body, and the code page that its media type names. Refuses a stray option: a misspelt dryRun would import. */
+async function readUpload(c: Context, query: z.ZodObject): Promise<{ bytes: Uint8Array; encoding?: string }> {
+  const options = Object.keys(query.shape);
+  const stray = Object.keys(c.req.query()).find((name) => !options.includes(name));
+  const choice = new Intl.ListFormat("en-GB", { type: "disjunction" }).format(options);
+  if (stray !== undefined) refuse(400, `There is no option ${stray}: use ${choice}.`);
+  const charset = /charset="?([\w-]+)/i.exec(c.req.header("content-type") ?? "")?.[1];
+  const bytes = new Uint8Array(await c.req.arrayBuffer());
+  return { bytes, encoding: /^utf-?8$/i.test(charset ?? "") ? undefined : charset };
+}
+
+function ask({ questions }: Unanswered): never {
+  const asked = questions.map(({ field, message }) => `${message} Give ${field}.`);
+  refuse(400, `Nothing was imported. ${asked.join(" ")}`, { errors: questions });
 }

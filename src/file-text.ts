@@ -1,0 +1,67 @@
+/** The text of an uploaded file, in whatever encoding it was saved. */
+import { analyse } from "chardet";
+import { Refusal } from "./errors.ts";
+
+const WINDOWS_CODE_PAGE = /^(windows-125\d|shift_jis|gb18030|big5|euc-kr)$/i;
+
+export function invalid(message: string, field?: string): Refusal {
+  return new Refusal("invalid", message, field);
+}
+
+/** Text from a file, for a message. */
+export function quoted(cell: string): string {
+  return `“${cell.slice(0, 40).toWellFormed().replace(/\p{Cc}/gu, " ")}${cell.length > 40 ? "…" : ""}”`;
+}
+
+/** `encoding` is used for a file that has no byte-order mark and is not UTF-8. */
+export function decodeText(bytes: Uint8Array, encoding?: string): { text: string; warnings: string[] } {
+  const start = bytes.subarray(0, 4).toHex();
+  if (start === "504b0304" || start === "d0cf11e0") throw invalid("This is a workbook: save its sheet as CSV UTF-8.");
+  const wide = utf16Kind(bytes);
+  const unicode = tryDecode(bytes, wide ?? "utf-8");
+  if (unicode !== null) return { text: unicode, warnings: [] };
+  if (wide || start.startsWith("efbbbf")) throw invalid("The file's text is damaged: save it again as UTF-8.");
+
+  if (!encoding) refuseIfMostlyUtf8(bytes);
+  const label = encoding ?? guessCodePage(bytes);
+  const text = tryDecode(bytes, label);
+  if (text === null) throw invalid(`The file cannot be read as ${quoted(label)}: save it as UTF-8.`, "encoding");
+  if (encoding) return { text, warnings: [] };
+  const sample = /\p{L}{0,20}[^\p{ASCII}]\p{L}{0,20}/u.exec(text)?.[0] ?? "";
+  const advice = `if ${quoted(sample)} looks wrong, give its encoding or save it as UTF-8`;
+  return { text, warnings: [`The file is not UTF-8, and its encoding was guessed to be ${label}: ${advice}.`] };
+}
+
+/** One stray byte must not garble every other accent. A code page seldom makes valid UTF-8 by chance. */
+function refuseIfMostlyUtf8(bytes: Uint8Array): void {
+  const text = new TextDecoder().decode(bytes);
+  const foreign = text.replace(/\p{ASCII}+/gu, "");
+  if (foreign.replaceAll("\uFFFD", "").length < foreign.length * 0.75) return;
+  const line = text.slice(0, text.indexOf("\uFFFD")).split(/\r\n?|\n/).length;
+  throw invalid(`Line ${line} has a damaged character in a file that is otherwise UTF-8: type it again.`);
+}
+
+/** Without a byte-order mark, the zero halves of the header's letters tell. */
+function utf16Kind(bytes: Uint8Array): string | undefined {
+  if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0)) return "utf-16le";
+  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0) return "utf-16be";
+}
+
+function tryDecode(bytes: Uint8Array, label: string): string | null {
+  try {
+    return new TextDecoder(label, { fatal: true }).decode(bytes);
+  } catch {
+    return null;
+  }
+}
+
+/** Western names have an accent here and there. Runs of high bytes are another script, which statistics can name. */
+function guessCodePage(bytes: Uint8Array): string {
+  const latin = new TextDecoder("windows-1252").decode(bytes.subarray(0, 200_000));
+  if (!/[^\p{ASCII}]{4}/u.test(latin)) return "windows-1252";
+  const foreign = bytes.subarray(0, 200_000).filter((byte, at) => byte > 127 || byte === 32 || bytes[at - 1] > 127);
+  // Almost any high byte is a half-width katakana in Shift JIS.
+  const fits = (name: string): boolean => !/[\uff61-\uff9f]/.test(tryDecode(bytes, name) ?? "\uff61");
+  const guess = analyse(foreign).find(({ name }) => WINDOWS_CODE_PAGE.test(name) && fits(name));
+  return guess?.name.toLowerCase() ?? "windows-1252";
+}

@@ -1,0 +1,46 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { findTracker } from "../../tracking/trackers.ts";
+import { attachment, streamTrack } from "../../transfer/export/download.ts";
+import { type FormatId, FORMATS } from "../../transfer/export/formats.ts";
+import { pagesOfPoints } from "../../transfer/export/points.ts";
+import { Bound, type Router, router, SerialParam } from "../openapi.ts";
+import { found } from "../problem.ts";
+import type { Services } from "../services.ts";
+
+const ExportQuery = z.object({
+  format: z.enum(Object.keys(FORMATS) as FormatId[], "Use gpx, geojson, kml or csv"),
+  from: Bound,
+  to: Bound,
+}).refine(({ from, to }) => !from || !to || from <= to, { path: ["to"], error: "This is before from" });
+
+const FILES = Object.fromEntries(
+  Object.values(FORMATS).map(({ mediaType }) => [mediaType, { schema: { type: "string", format: "binary" } as const }]),
+);
+
+export function exportRoutes({ sql }: Services): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/trackers/{id}/export",
+      summary: "Download a tracker's history, oldest first",
+      request: { params: SerialParam, query: ExportQuery },
+      responses: { 200: { description: "The file. Only CSV has the doubtful fixes", content: FILES } },
+    }),
+    async (c) => {
+      const { id, name } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      const { format, from, to } = c.req.valid("query");
+      const { mediaType, withSuspect = false } = FORMATS[format];
+      const pages = pagesOfPoints(sql, { trackerId: id, from, to, withSuspect });
+      return c.body(await streamTrack(FORMATS[format], name, pages), 200, {
+        "content-type": mediaType,
+        "content-disposition": attachment(name, format),
+        // Or nginx would copy the whole file to its own disk.
+        "x-accel-buffering": "no",
+      });
+    },
+  );
+
+  return routes;
+}

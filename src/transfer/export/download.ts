@@ -1,0 +1,47 @@
+import type { Format } from "./formats.ts";
+import type { Point } from "./points.ts";
+
+/** A proxy can pass a broken connection on as a clean end. The open quote then spoils even a CSV file. */
+const BROKEN_OFF = '"<The export failed here, and this file is incomplete';
+
+/** Reads a page only when the last has been taken. A failure before the first byte is thrown from here. */
+export async function streamTrack(
+  format: Format,
+  name: string,
+  pages: AsyncIterator<Point[]>,
+): Promise<ReadableStream<Uint8Array>> {
+  const parts = write(format, name, await pages.next(), pages);
+  const encoder = new TextEncoder();
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await parts.next();
+      if (done) controller.close();
+      else controller.enqueue(encoder.encode(value));
+    },
+  }, { highWaterMark: 0 });
+}
+
+async function* write(
+  format: Format,
+  name: string,
+  first: IteratorResult<Point[]>,
+  pages: AsyncIterator<Point[]>,
+): AsyncGenerator<string> {
+  yield format.head(name);
+  try {
+    for (let page = first; !page.done; page = await pages.next()) yield format.page(page.value, name, page === first);
+  } catch (cause) {
+    yield BROKEN_OFF;
+    throw new Error("An export failed half-way", { cause });
+  }
+  const foot = format.foot(Boolean(first.done));
+  if (foot) yield foot;
+}
+
+/** A Content-Disposition with a name that is safe on any system, and its ASCII form for old clients. */
+export function attachment(name: string, extension: string): string {
+  const words = name.normalize().match(/[\p{L}\p{M}\p{N}]+/gu) ?? ["tracker"];
+  const file = `${[...words.join("-")].slice(0, 50).join("")}-track.${extension}`;
+  const ascii = file.normalize("NFKD").replace(/\p{M}/gu, "").replace(/[^\w.-]/g, "_");
+  return `attachment; filename="${ascii}"; filename*=UTF-8''${encodeURIComponent(file)}`;
+}

@@ -1,0 +1,43 @@
+/** Numbers as people write them. What cannot be read is NaN. */
+
+const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const DEGREES =
+  /^([NSEW]?) ?([-+]?)([\d.]+) ?[°º]? ?(?:(?<=[°º ])([\d.]+) ?['′’]? ?)?(?:(?<=['′’ ])([\d.]+) ?(?:["″”]|'')? ?)?([NSEW]?)$/i;
+
+const KMH_IN: [RegExp, number][] = [
+  [/km\W?h|kph/i, 1],
+  [/mph|mi\/h/i, 1.609344],
+  [/(?<![a-z])(kn|kts?)(?![a-z])|knots?/i, 1.852],
+  [/m\/s|mps|(?<![a-z])ms$/i, 3.6],
+];
+
+/** A lone comma is the decimal mark, unless the file is known to have points for that. */
+export function readNumber(text: string, decimalMark?: string): number {
+  let plain = text.replace(/[\s'’]/g, "").replace(/^[−–]/, "-");
+  const thousands = decimalMark === "," ? /^[-+]?[1-9]\d{0,2}(\.\d{3})+(,|$)/ : /^[-+]?[1-9]\d{0,2}(,\d{3})+(\.|$)/;
+  if (decimalMark && thousands.test(plain)) plain = plain.replaceAll(decimalMark === "," ? "." : ",", "");
+  plain = plain.replace(",", ".");
+  return DECIMAL.test(plain) ? Number(plain) : NaN;
+}
+
+/** Decimal degrees, or with minutes and seconds; `sides` are the letters of the positive and the negative side. */
+export function readDegrees(text: string, sides: "NS" | "EW"): number {
+  const plain = text.replace(/\s+/g, " ").trim().replace(/^'/, "").replace(/^[−–]/, "-").replaceAll(",", ".");
+  if (DECIMAL.test(plain)) return Number(plain);
+  const [, before, sign, degrees, minutes = "0", seconds = "0", after] = DEGREES.exec(plain) ?? [];
+  if (!degrees) return NaN;
+  const side = (before + after).toUpperCase();
+  if (side.length > 1 || !sides.includes(side) || +minutes >= 60 || +seconds >= 60) return NaN;
+  const size = Number((+degrees + +minutes / 60 + +seconds / 3600).toFixed(10));
+  return sign === "-" || side === sides[1] ? -size : size;
+}
+
+/** How many km/h one of the unit is, if the text names one. */
+export function speedUnitIn(text: string): number | undefined {
+  return KMH_IN.find(([pattern]) => pattern.test(text))?.[1];
+}
+
+/** How many metres one of the unit is. */
+export function lengthUnitIn(text: string): number {
+  return /ft|feet/i.test(text) ? 0.3048 : 1;
+}

@@ -1,0 +1,65 @@
+/** The list of trips, stops and gaps, and their totals. */
+import type { Place } from "../geo.ts";
+import type { GapReason } from "./legs.ts";
+
+export type Entry =
+  & { from: Date; to: Date }
+  & (
+    | { kind: "trip"; distanceM: number; topSpeedKmh: number }
+    | { kind: "stop"; lat: number; lon: number }
+    | { kind: "gap"; distanceM: number; reason: GapReason }
+  );
+
+export interface Leg {
+  fromMs: number;
+  toMs: number;
+  distanceM: number;
+}
+
+export const MOST_ENTRIES = 5000;
+
+/** The totals go on counting when the list is full. */
+export class Journal {
+  readonly entries: Entry[] = [];
+  readonly totals = { distanceM: 0, movingS: 0, stoppedS: 0, trips: 0, stops: 0, gaps: 0 };
+  #trip?: Leg & { topSpeedKmh: number };
+
+  move(leg: Leg, speedKmh: number): void {
+    const trip = this.#trip ??= { ...leg, distanceM: 0, topSpeedKmh: 0 };
+    trip.toMs = leg.toMs;
+    trip.distanceM += leg.distanceM;
+    trip.topSpeedKmh = Math.max(trip.topSpeedKmh, speedKmh);
+  }
+
+  stop({ lat, lon }: Place, fromMs: number, toMs: number): void {
+    this.endTrip();
+    this.totals.stops++;
+    this.totals.stoppedS += Math.round((toMs - fromMs) / 1000);
+    this.#list({ kind: "stop", ...times({ fromMs, toMs }), lat, lon });
+  }
+
+  gap(leg: Leg, reason: GapReason): void {
+    this.endTrip();
+    this.totals.gaps++;
+    this.#list({ kind: "gap", ...times(leg), distanceM: Math.round(leg.distanceM), reason });
+  }
+
+  endTrip(): void {
+    const trip = this.#trip;
+    if (!trip) return;
+    this.#trip = undefined;
+    const distanceM = Math.round(trip.distanceM);
+    this.totals.trips++;
+    this.totals.distanceM += distanceM;
+    this.totals.movingS += Math.round((trip.toMs - trip.fromMs) / 1000);
+    this.#list({ kind: "trip", ...times(trip), distanceM, topSpeedKmh: trip.topSpeedKmh });
+  }
+
+  #list(entry: Entry): void {
+    if (this.entries.length < MOST_ENTRIES) this.entries.push(entry);
+  }
+}
+
+function times({ fromMs, toMs }: Omit<Leg, "distanceM">): { from: Date; to: Date } {
+  return { from: new Date(fromMs), to: new Date(toMs) };
+}

@@ -1,0 +1,51 @@
+/** Battery and signal over a span, as the lowest and highest of each of a thousand slots. */
+import type { Sql } from "../db/connection.ts";
+import { chargePercent } from "../tracking/battery.ts";
+import type { Tracker } from "../tracking/trackers.ts";
+import type { Span } from "./fixes.ts";
+import { MOST_SAMPLES, type Sample } from "./series.ts";
+
+export interface Readings {
+  batteryPercent: Sample[];
+  rssi: Sample[];
+}
+
+/** Arrays compare by their first element, so `min` and `max` bring the time along. */
+type Reading = [value: number, atMs: number];
+type Slot = Record<"percent" | "volts" | "rssi", [Reading, Reading] | [null, null]>;
+
+export async function listReadings(sql: Sql, { id, batteryProfile }: Tracker, { from, to }: Span): Promise<Readings> {
+  const slots = await sql<Slot[]>`
+    with heard as materialized (
+      select date_part('epoch', received_at) * 1000 as at, battery_percent as percent, battery_volts as volts,
+        (select max((reception ->> 1)::float8) from json_array_elements(receptions) reception) as rssi
+      from uplinks where tracker_id = ${id} and received_at between ${from} and ${to} and not simulated
+    ), span as (select min(at) as first, max(at) + 1 as last from heard)
+    select
+      json_build_array(
+        min(array[percent, at]) filter (where percent is not null),
+        max(array[percent, at]) filter (where percent is not null)
+      ) as percent,
+      json_build_array(
+        min(array[volts, at]) filter (where volts is not null and percent is null),
+        max(array[volts, at]) filter (where volts is not null and percent is null)
+      ) as volts,
+      json_build_array(
+        min(array[rssi, at]) filter (where rssi is not null),
+        max(array[rssi, at]) filter (where rssi is not null)
+      ) as rssi
+    from heard, span
+    group by width_bucket(at, first, last, ${MOST_SAMPLES / 2}::int)`;
+
+  const samples = (measure: keyof Slot) =>
+    slots.flatMap((slot) => slot[measure]).filter((reading) => reading !== null)
+      .map(([value, atMs]): [number, number] => [Math.round(atMs), Math.round(value * 1000) / 1000]);
+  const estimates = samples("volts").map((
+    [atMs, batteryVolts],
+  ): Sample => [atMs, chargePercent({ batteryVolts, batteryPercent: null, batteryProfile })]);
+  return { batteryPercent: inOrder([...samples("percent"), ...estimates]), rssi: inOrder(samples("rssi")) };
+}
+
+function inOrder(samples: Sample[]): Sample[] {
+  return [...new Map(samples)].filter(([, value]) => value !== null).sort(([a], [b]) => a - b);
+}

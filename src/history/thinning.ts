@@ -1,0 +1,94 @@
+/** Keeping a track of any length to a size that a browser can draw. */
+import simplify from "simplify-js";
+import type { Place } from "../geo.ts";
+
+/** `afterGap` is 1 when the way from the point before is unknown. */
+export type Point = [atMs: number, lat: number, lon: number, afterGap: 0 | 1];
+
+/** `x` and `y` are Mercator degrees, as on the map, and `x` runs on past 180. */
+interface Vertex extends Place {
+  x: number;
+  y: number;
+  atMs: number;
+  /** How many gaps came before it. */
+  run: number;
+  pinned: boolean;
+}
+
+export const MOST_POINTS = 12_000;
+/** The ends of stops and gaps are never thinned away, up to this many. */
+const MOST_PINS = 6000;
+/** Douglas-Peucker takes quadratic time at worst, so it is given short stretches. */
+const STRETCH = 250;
+/** About a metre. */
+const FIRST_TOLERANCE = 1e-5;
+const RADIANS = Math.PI / 180;
+
+/** Keeps every point until there are too many, and then simplifies with a tolerance that grows as it must. */
+export class Thinner {
+  #kept: Vertex[] = [];
+  #fresh: Vertex[] = [];
+  #last?: Vertex;
+  #extremes?: Record<"west" | "east" | "south" | "north", Vertex>;
+  #pins = 0;
+  #tolerance = 0;
+
+  get thinned(): boolean {
+    return this.#tolerance > 0;
+  }
+
+  add({ lat, lon }: Place, atMs: number, afterGap = false): void {
+    const last = this.#last;
+    const x = lon + 360 * Math.round(((last?.x ?? lon) - lon) / 360);
+    const y = Math.atanh(Math.sin(Math.max(-89, Math.min(89, lat)) * RADIANS)) / RADIANS;
+    const vertex = { x, y, lat, lon, atMs, run: (last?.run ?? 0) + Number(afterGap), pinned: false };
+    if (afterGap) this.pin();
+    if (this.#fresh.length >= STRETCH) this.#settle();
+    this.#fresh.push(this.#last = vertex);
+    if (afterGap) this.pin();
+
+    const extremes = this.#extremes ??= { west: vertex, east: vertex, south: vertex, north: vertex };
+    if (x < extremes.west.x) extremes.west = vertex;
+    if (x > extremes.east.x) extremes.east = vertex;
+    if (y < extremes.south.y) extremes.south = vertex;
+    if (y > extremes.north.y) extremes.north = vertex;
+  }
+
+  /** Keeps the latest point. */
+  pin(): void {
+    if (this.#last && !this.#last.pinned) this.#last.pinned = this.#pins++ < MOST_PINS;
+  }
+
+  end(): Point[] {
+    this.#settle();
+    const vertices = [...new Set([...this.#kept, ...Object.values(this.#extremes ?? {})])];
+    return vertices.sort((a, b) => a.atMs - b.atMs).map((
+      { atMs, lat, lon, run },
+      index,
+    ) => [atMs, rounded(lat), rounded(lon), index > 0 && run !== vertices[index - 1].run ? 1 : 0]);
+  }
+
+  #settle(): void {
+    this.#kept.push(...this.#simplified(this.#fresh.splice(0)));
+    // The four extremes may have to be put back.
+    while (this.#kept.length > MOST_POINTS - 4) {
+      this.#tolerance = this.#tolerance * 1.5 || FIRST_TOLERANCE;
+      this.#kept = this.#simplified(this.#kept);
+    }
+  }
+
+  #simplified(line: Vertex[]): Vertex[] {
+    if (!this.thinned) return line;
+    const kept = line.slice(0, 1);
+    for (let start = 0, end = 1; end < line.length; end++) {
+      if (!line[end].pinned && end - start < STRETCH && end < line.length - 1) continue;
+      kept.push(...simplify(line.slice(start, end + 1), this.#tolerance, true).slice(1) as Vertex[]);
+      start = end;
+    }
+    return kept;
+  }
+}
+
+function rounded(degrees: number): number {
+  return Math.round(degrees * 1e6) / 1e6;
+}

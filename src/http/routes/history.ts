@@ -1,0 +1,88 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { readFixes, type Span } from "../../history/fixes.ts";
+import { traceHistory } from "../../history/history.ts";
+import { MOST_ENTRIES } from "../../history/journal.ts";
+import { listReadings } from "../../history/readings.ts";
+import { findTracker } from "../../tracking/trackers.ts";
+import { Bound, json, type Router, router, SerialParam } from "../openapi.ts";
+import { found } from "../problem.ts";
+import type { Services } from "../services.ts";
+
+const [EARLIEST, LATEST] = [new Date(0), new Date("9999-01-01")];
+
+const SpanQuery = z.object({ from: Bound, to: Bound })
+  .refine(({ from, to }) => !from || !to || from <= to, { path: ["to"], error: "This cannot be before `from`" });
+
+const Samples = z.array(z.tuple([z.number(), z.number().nullable()]))
+  .describe("[milliseconds since 1970, value], oldest first");
+export type Samples = z.infer<typeof Samples>;
+
+const During = z.object({ from: z.iso.datetime(), to: z.iso.datetime() });
+
+const Entry = z.discriminatedUnion("kind", [
+  During.extend({ kind: z.literal("trip"), distanceM: z.number(), topSpeedKmh: z.number() }),
+  During.extend({ kind: z.literal("stop"), lat: z.number(), lon: z.number() }),
+  During.extend({ kind: z.literal("gap"), distanceM: z.number(), reason: z.enum(["silence", "jump"]) }),
+]).openapi("HistoryEntry");
+export type Entry = z.infer<typeof Entry>;
+
+const History = z.object({
+  fixes: z.int().describe("How many trusted fixes were read"),
+  thinned: z.boolean(),
+  track: z.array(z.tuple([z.number(), z.number(), z.number(), z.number()]))
+    .describe("[milliseconds since 1970, lat, lon, 1 after a gap or else 0], oldest first"),
+  speedKmh: Samples,
+  entries: z.array(Entry).describe(`The first ${MOST_ENTRIES}`),
+  totals: z.object({
+    distanceM: z.number(),
+    movingS: z.int(),
+    stoppedS: z.int(),
+    trips: z.int(),
+    stops: z.int(),
+    gaps: z.int(),
+  }),
+}).openapi("History");
+export type History = z.infer<typeof History>;
+
+const Readings = z.object({ batteryPercent: Samples, rssi: Samples }).openapi("Readings");
+export type Readings = z.infer<typeof Readings>;
+
+export function historyRoutes({ sql }: Services): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/trackers/{id}/history",
+      summary: "Read a tracker's track, trips, stops and speed, thinned if there is much",
+      request: { params: SerialParam, query: SpanQuery },
+      responses: { 200: json("The history", History) },
+    }),
+    async (c) => {
+      const { id } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      return c.json(await traceHistory(readFixes(sql, id, closed(c.req.valid("query"))), c.req.raw.signal));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/trackers/{id}/readings",
+      summary: "Read a tracker's battery and signal over time, thinned if there is much",
+      request: { params: SerialParam, query: SpanQuery },
+      responses: { 200: json("The readings", Readings) },
+    }),
+    async (c) => {
+      const tracker = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      return c.json(await listReadings(sql, tracker, closed(c.req.valid("query"))));
+    },
+  );
+
+  return routes;
+}
+
+/** Within the years that Postgres reads. */
+function closed({ from = EARLIEST, to = LATEST }: Partial<Span>): Span {
+  const within = (time: Date) => time < EARLIEST ? EARLIEST : time > LATEST ? LATEST : time;
+  return { from: within(from), to: within(to) };
+}

@@ -1,0 +1,51 @@
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { traceHistory } from "../../src/history/history.ts";
+import { MOST_ENTRIES } from "../../src/history/journal.ts";
+import { MOST_SAMPLES, Series } from "../../src/history/series.ts";
+import { MOST_POINTS, Thinner } from "../../src/history/thinning.ts";
+import { placeAt } from "./paths.ts";
+
+Deno.test("a long track keeps its ends, corners and gaps", () => {
+  const thinner = new Thinner();
+  // A staircase, whose corners are not its extremes.
+  for (let n = 0; n <= 100_000; n++) {
+    const [stairs, along] = [Math.floor(n / 2000), n % 2000];
+    const [northM, eastM] = [Math.min(along, 1000), Math.max(along - 1000, 0)].map((m) => 5 * (1000 * stairs + m));
+    thinner.add(placeAt(northM + Math.sin(n * n), eastM), n, n === 54_321);
+  }
+  const points = thinner.end();
+  assert.ok(thinner.thinned && points.length <= MOST_POINTS);
+  for (let corner = 0; corner <= 100_000; corner += 1000) {
+    assert.ok(points.some(([n]) => Math.abs(n - corner) <= 1), `${corner}`);
+  }
+  const gap = points.findIndex(([, , , afterGap]) => afterGap);
+  assert.deepEqual([points[gap - 1][0], points[gap][0], points.filter((point) => point[3]).length], [
+    54_320,
+    54_321,
+    1,
+  ]);
+});
+
+Deno.test("endless stops and gaps give a bounded answer, with whole totals", async () => {
+  const fixes = Array.from({ length: 60_000 }, (_, n) => (
+    { atMs: n * 7_200_000, ...placeAt(5000 * (n >> 1 & 1), n >> 1), accuracyM: 0, speedKmh: null }
+  ));
+  const { track, entries, speedKmh, totals } = await traceHistory([fixes]);
+  assert.ok(track.length <= MOST_POINTS && speedKmh.length <= MOST_SAMPLES);
+  assert.deepEqual([entries.length, totals.stops, totals.gaps], [MOST_ENTRIES, 30_000, 29_999]);
+});
+
+Deno.test("a series stays in order and keeps its lowest and highest", () => {
+  fc.assert(
+    fc.property(fc.array(fc.integer({ min: 0, max: 1e6 }), { minLength: 5000, maxLength: 6000 }), (values) => {
+      const series = new Series();
+      values.forEach((value, n) => series.add([n * 1000, value]));
+      const kept = series.samples.map(([, value]) => value);
+      assert.ok(kept.length <= MOST_SAMPLES);
+      assert.deepEqual(series.samples, series.samples.toSorted(([a], [b]) => a - b));
+      assert.deepEqual([Math.min(...kept), Math.max(...kept)], [Math.min(...values), Math.max(...values)]);
+    }),
+    { numRuns: 20 },
+  );
+});

@@ -11,7 +11,7 @@ export function FilterBar(): VNode {
       {(Object.keys(CONCERNS) as Concern[]).map((concern) => <Chip key={concern} concern={concern} />)}
       {choices.length > 0 && (
         <select
-          class={`chip ${group ? "chosen" : ""}`}
+          class={`filter ${group ? "chosen" : ""}`}
           aria-label="Filter by group"
           value={group}
           onChange={(event) => changeFilter({ group: event.currentTarget.value })}
@@ -30,7 +30,7 @@ function Chip({ concern }: { concern: Concern }): VNode {
   return (
     <button
       type="button"
-      class={`chip ${chosen ? "chosen" : ""}`}
+      class={`filter ${chosen ? "chosen" : ""}`}
       aria-pressed={chosen}
       onClick={() => changeFilter({ show: chosen ? "" : concern })}
     >

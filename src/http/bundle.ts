@@ -57,7 +57,14 @@ async function fingerprint(): Promise<string> {
 }
 
 async function bundle(outDir: string): Promise<void> {
-  const options = ["--quiet", "--platform=browser", "--minify", "--external=/assets/*", `--outdir=${outDir}`];
+  const options = [
+    "--quiet",
+    "--platform=browser",
+    "--minify",
+    "--code-splitting",
+    "--external=/assets/*",
+    `--outdir=${outDir}`,
+  ];
   const { success, stderr } = await new Deno.Command(Deno.execPath(), {
     args: ["bundle", ...options, "web/main.tsx", "web/link.ts", "web/share.ts"],
     cwd: ROOT,

@@ -1,14 +1,15 @@
 /**
  * The page behind a message's link, whole without JavaScript. Its script fetches it again and copies over each part
- * that is marked `data-live`, so every such part is there in every state.
+ * that is marked `data-live`, so every such part is there in every state. A share link's page is made of the same parts.
  */
 import { html } from "hono/html";
 import type { LinkView } from "../alerts/links.ts";
 import { clock, since } from "../alerts/times.ts";
 import type { Config } from "../config.ts";
 
-type Html = ReturnType<typeof html>;
+export type Html = ReturnType<typeof html>;
 type Position = NonNullable<LinkView["position"]>;
+type Entry = "link" | "share";
 
 interface Standing {
   tone: "alarm" | "good" | "test";
@@ -28,11 +29,13 @@ const EMERGENCY = html`
 export const DEAD_LINK_PAGE: Html = notice(
   "This link does not work",
   "It may have expired, or been cut short. Open the link in the newest message, or ask whoever runs these alerts.",
+  EMERGENCY,
 );
 
 export const OUTAGE_PAGE: Html = notice(
   "This page cannot be shown right now",
   "Reload it in a moment. The position is also in the message that brought you here.",
+  EMERGENCY,
 );
 
 export function linkPage(view: LinkView, tiles: Config["tiles"], now: Date): Html {
@@ -40,9 +43,6 @@ export function linkPage(view: LinkView, tiles: Config["tiles"], now: Date): Htm
   const ongoing = view.kind === "panic" && view.state !== "resolved";
   const { position } = view;
   const body = html`
-    <p id="offline" class="offline" role="alert" hidden>
-      <strong>No connection.</strong> What you see may be out of date. Trying again…
-    </p>
     <div id="standing" role="status" data-live>
       <div class="standing ${tone}">
         <p class="label">${label}</p>
@@ -51,19 +51,37 @@ export function linkPage(view: LinkView, tiles: Config["tiles"], now: Date): Htm
       </div>
     </div>
     <div id="answer" data-live>${button && answerForm(...button)}</div>
-    <section class="sheet" aria-label="Details">
-      <div id="place" data-live>${ongoing && place(position, now)}</div>
-      <div id="map-frame" class="map-frame" hidden data-tiles="${JSON.stringify(tiles ?? null)}"></div>
-      <div id="directions" data-live>${position && directions(position)}</div>
-      <dl id="facts" class="facts" data-live>${facts(view, now)}</dl>
-    </section>
+    ${sheet(ongoing && place(position, now), position, facts(view, now), tiles)}
     <footer>
       ${view.kind === "panic" && EMERGENCY}
       <noscript><p>Reload this page for the latest news.</p></noscript>
       <p>Fobwatch made this page for ${view.contactName}. Anyone who has its address can see it and answer as you.</p>
     </footer>
   `;
-  return page(headline, body, html`<script type="module" src="/assets/link.js"></script>`);
+  return livePage(headline, body, "link");
+}
+
+/** A page that the script of the bundle's `entry` keeps current. */
+export function livePage(title: string, body: Html, entry: Entry): Html {
+  const content = html`
+    <p id="offline" class="offline" role="alert" hidden>
+      <strong>No connection.</strong> What you see may be out of date. Trying again…
+    </p>
+    ${body}
+  `;
+  return page(title, content, entry, html`<script type="module" src="/assets/${entry}.js"></script>`);
+}
+
+/** A position on its map, with directions to it and some facts. */
+export function sheet(heading: Html | false, position: Position | null, facts: Html, tiles: Config["tiles"]): Html {
+  return html`
+    <section class="sheet" aria-label="Details">
+      <div id="place" data-live>${heading}</div>
+      <div id="map-frame" class="map-frame" hidden data-tiles="${JSON.stringify(tiles ?? null)}"></div>
+      <div id="directions" data-live>${position && directions(position)}</div>
+      <dl id="facts" class="facts" data-live>${facts}</dl>
+    </section>
+  `;
 }
 
 function standingOf(view: LinkView, now: Date): Standing {
@@ -110,7 +128,7 @@ function answerForm(label: string, hint: string): Html {
   `;
 }
 
-function place(position: Position | null, now: Date): Html {
+export function place(position: Position | null, now: Date): Html {
   if (!position) {
     return html`
       <h2>Position unknown</h2>
@@ -141,39 +159,45 @@ function directions({ lat, lon }: Position): Html {
 }
 
 function facts({ kind, presses, pressedAt, timeZone, position, batteryPercent }: LinkView, now: Date): Html {
-  const fact = (label: string, value: string, more = ""): Html =>
-    html`
-      <div>
-        <dt>${label}</dt>
-        <dd>${value}<small>${more}</small></dd>
-      </div>
-    `;
   const pressed = kind === "drill" ? "Sent" : presses > 1 ? `Pressed ${presses} times, last` : "Pressed";
   return html`
     ${fact(pressed, ago(pressedAt, now), clock(pressedAt, timeZone))}
     ${batteryPercent !== null && fact("Tracker’s battery", `${Math.round(batteryPercent)}%`)}
     ${position &&
-      fact("Coordinates", `${position.lat.toFixed(5)}, ${position.lon.toFixed(5)}`, clock(position.time, timeZone))}
+      fact("Coordinates", coordinatesOf(position), clock(position.time, timeZone))}
   `;
+}
+
+export function fact(label: string, value: string, more = ""): Html {
+  return html`
+    <div>
+      <dt>${label}</dt>
+      <dd>${value}<small>${more}</small></dd>
+    </div>
+  `;
+}
+
+export function coordinatesOf({ lat, lon }: Position): string {
+  return `${lat.toFixed(5)}, ${lon.toFixed(5)}`;
 }
 
 function ago(time: Date, now: Date): string {
   return now.getTime() - time.getTime() < 60_000 ? "just now" : `${since(time, now)} ago`;
 }
 
-function notice(headline: string, text: string): Html {
+export function notice(headline: string, text: string, footer?: Html): Html {
   const body = html`
     <div class="standing">
       <p class="label">Fobwatch</p>
       <h1>${headline}</h1>
       <p>${text}</p>
     </div>
-    <footer>${EMERGENCY}</footer>
+    ${footer && html`<footer>${footer}</footer>`}
   `;
-  return page(headline, body);
+  return page(headline, body, "link");
 }
 
-function page(title: string, body: Html, script?: Html): Html {
+function page(title: string, body: Html, entry: Entry, script?: Html): Html {
   return html`
     <!DOCTYPE html>
     <html lang="en">
@@ -185,7 +209,7 @@ function page(title: string, body: Html, script?: Html): Html {
         <title>${title} · Fobwatch</title>
         <link rel="icon" href="/assets/icon.svg">
         <link rel="stylesheet" href="/assets/leaflet.css">
-        <link rel="stylesheet" href="/assets/link.css">
+        <link rel="stylesheet" href="/assets/${entry}.css">
         ${script}
       </head>
       <body>

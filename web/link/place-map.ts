@@ -3,13 +3,15 @@ import type { Session } from "../api.ts";
 import { baseMap, tileLayer } from "../map/base-map.ts";
 import { nearestLongitude } from "../map/longitudes.ts";
 
+export type Pin = "panic" | "selected";
+
 const STREET_ZOOM = 16;
 
 /** A map of one place, made when there first is one. The returned function moves its marker. */
-export function createPlaceMap(frame: HTMLElement, tiles: Session["tiles"]): (place: L.LatLngTuple) => void {
+export function createPlaceMap(frame: HTMLElement, tiles: Session["tiles"], pin: Pin): (place: L.LatLngTuple) => void {
   let shown: { map: L.Map; marker: L.Marker } | undefined;
   return ([lat, lon]) => {
-    shown ??= draw(frame, tiles, [lat, lon]);
+    shown ??= draw(frame, tiles, pin, [lat, lon]);
     const place = L.latLng(lat, nearestLongitude(lon, shown.map.getCenter().lng));
     if (shown.marker.getLatLng().equals(place)) return;
     shown.marker.setLatLng(place);
@@ -17,7 +19,12 @@ export function createPlaceMap(frame: HTMLElement, tiles: Session["tiles"]): (pl
   };
 }
 
-function draw(frame: HTMLElement, tiles: Session["tiles"], center: L.LatLngTuple): { map: L.Map; marker: L.Marker } {
+function draw(
+  frame: HTMLElement,
+  tiles: Session["tiles"],
+  pin: Pin,
+  center: L.LatLngTuple,
+): { map: L.Map; marker: L.Marker } {
   const element = Object.assign(document.createElement("div"), { className: "map", role: "application" });
   element.ariaLabel = "Map of the position";
   frame.append(element);
@@ -31,6 +38,6 @@ function draw(frame: HTMLElement, tiles: Session["tiles"], center: L.LatLngTuple
   const addBase = (): void => void baseMap().addTo(map);
   if (tiles) tileLayer(tiles).once("tileerror", addBase).addTo(map);
   else addBase();
-  const icon = L.divIcon({ html: '<div class="pin panic"></div>', className: "marker", iconSize: [28, 28] });
+  const icon = L.divIcon({ html: `<div class="pin ${pin}"></div>`, className: "marker", iconSize: [28, 28] });
   return { map, marker: L.marker(center, { icon, interactive: false, keyboard: false }).addTo(map) };
 }

@@ -1,0 +1,67 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import { createShare, listShares, LONGEST_SHARE_DAYS, revokeShare } from "../../sharing/shares.ts";
+import { findTracker } from "../../tracking/trackers.ts";
+import { body, Bound, json, Line, pageOf, pageQuery, type Router, router, SerialParam, UUID } from "../openapi.ts";
+import { found } from "../problem.ts";
+import type { Env, Services } from "../services.ts";
+
+const Share = z.object({
+  id: z.string(),
+  name: z.string(),
+  startsAt: z.iso.datetime(),
+  expiresAt: z.iso.datetime(),
+}).openapi("Share");
+export type Share = z.infer<typeof Share>;
+
+const NewShare = z.object({
+  name: Line.describe("The heading of the page. The tracker's own name is never shown"),
+  expiresAt: Bound.describe(`Within ${LONGEST_SHARE_DAYS} days. By default, in 24 hours`),
+});
+
+export function shareRoutes({ sql, publicUrl }: Services): Router {
+  const routes = router();
+  const ownTracker = async (c: Context<Env>): Promise<string> =>
+    found(await findTracker(sql, c.var.caller.fleetId, c.req.param("id")!), "tracker").id;
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/trackers/{id}/shares",
+      summary: "Make a link that shows where a tracker is, from now on",
+      request: { params: SerialParam, body: body(NewShare) },
+      responses: { 201: json("The link, whose address is shown only this once", Share.extend({ url: z.string() })) },
+    }),
+    async (c) => {
+      const { token, ...share } = await createShare(sql, await ownTracker(c), c.req.valid("json"), new Date());
+      return c.json({ ...share, url: `${publicUrl}/s/${token}` }, 201);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/trackers/{id}/shares",
+      summary: "List a tracker's share links that still work",
+      request: { params: SerialParam, query: pageQuery(UUID) },
+      responses: { 200: json("One page", pageOf(Share)) },
+    }),
+    async (c) => c.json(await listShares(sql, await ownTracker(c), c.req.valid("query"), new Date())),
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "delete",
+      path: "/trackers/{id}/shares/{shareId}",
+      summary: "Revoke a share link",
+      request: { params: SerialParam.extend({ shareId: z.string().regex(UUID) }) },
+      responses: { 204: { description: "Revoked" } },
+    }),
+    async (c) => {
+      found(await revokeShare(sql, await ownTracker(c), c.req.valid("param").shareId), "link");
+      return c.body(null, 204);
+    },
+  );
+
+  return routes;
+}

@@ -1,0 +1,82 @@
+import { Link2 } from "lucide-preact";
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Share } from "../../src/http/routes/shares.ts";
+import { call, getAll, type Tracker } from "../api.ts";
+import { nowMs } from "../clock.ts";
+import { Copyable } from "../components/buttons.tsx";
+import { RemoveButton } from "../components/dialog.tsx";
+import { Form, Input, Select, type Values } from "../components/form.tsx";
+import { Age } from "../components/readouts.tsx";
+import { Empty, Loaded } from "../components/states.tsx";
+import { dayAndHour, durationOptions } from "../format.ts";
+import { useResource } from "../hooks.ts";
+
+const HOUR_S = 3600;
+const LIFETIMES = durationOptions([1, 4, 8, 24, 72, 168, 720], HOUR_S);
+
+export function ShareLinks({ tracker }: { tracker: Tracker }): VNode {
+  const path = `/trackers/${tracker.id}/shares`;
+  const shares = useResource(() => getAll<Share>(path), []);
+  const [fresh, setFresh] = useState<Share & { url: string }>();
+
+  async function create({ name, hours }: Values): Promise<void> {
+    setFresh(await call("POST", path, { name, expiresAt: new Date(nowMs.value + Number(hours) * HOUR_S * 1000) }));
+    shares.reload();
+  }
+
+  async function revoke({ id }: Share): Promise<void> {
+    await call("DELETE", `${path}/${id}`);
+    setFresh((shown) => shown?.id === id ? undefined : shown);
+    shares.reload();
+  }
+
+  return (
+    <>
+      <section class="card card-body" aria-label="New link">
+        <Form submitLabel="Create link" onSubmit={create}>
+          <div class="field-pair">
+            <Input name="name" label="Title" initial={titleFor(tracker)} hint="Its viewers see this." required />
+            <Select name="hours" label="Ends after" initial="24" options={LIFETIMES} />
+          </div>
+        </Form>
+      </section>
+      {fresh && (
+        <section key={fresh.id} class="card card-body highlight" role="status">
+          <h2>Copy the link now</h2>
+          <p>It will not be shown again. Its map appears with the tracker’s next position.</p>
+          <Copyable label="the link" text={fresh.url} />
+        </section>
+      )}
+      <Loaded resource={shares}>{(items) => <ShareList shares={items} onRevoke={revoke} />}</Loaded>
+    </>
+  );
+}
+
+/** A tracker that nobody has named goes by its ID, which is not for strangers. */
+function titleFor({ name, deviceId }: Tracker): string {
+  return name === deviceId ? "Tracker" : name;
+}
+
+function ShareList({ shares, onRevoke }: { shares: Share[]; onRevoke(share: Share): Promise<void> }): VNode {
+  const working = shares.filter(({ expiresAt }) => Date.parse(expiresAt) > nowMs.value)
+    .sort((a, b) => b.startsAt.localeCompare(a.startsAt));
+  if (working.length === 0) return <Empty icon={Link2} title="Not shared">No link to this tracker works now.</Empty>;
+  return (
+    <ul class="card rows">
+      {working.map((share) => (
+        <li key={share.id}>
+          <div class="row-text">
+            <strong>{share.name}</strong>
+            <small>
+              Made <Age time={share.startsAt} /> · ends {dayAndHour(share.expiresAt)}
+            </small>
+          </div>
+          <RemoveButton verb="Revoke" name={share.name} onRemove={() => onRevoke(share)}>
+            The link stops working at once, and a page that is open stops within seconds.
+          </RemoveButton>
+        </li>
+      ))}
+    </ul>
+  );
+}

@@ -1,0 +1,79 @@
+import { computed } from "@preact/signals";
+import { Plus, SearchX } from "lucide-preact";
+import type { VNode } from "preact";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
+import type { Geofence } from "../../src/http/routes/geofences.ts";
+import { getAll } from "../api.ts";
+import { Page } from "../components/page.tsx";
+import { Empty, Loaded, Skeleton } from "../components/states.tsx";
+import { FenceForm } from "../geofences/fence-form.tsx";
+import { FenceList } from "../geofences/fence-list.tsx";
+import { createFenceMap, type FenceMap } from "../geofences/fence-map.ts";
+import { BETWEEN_FIXES } from "../geofences/sentences.ts";
+import { useResource } from "../hooks.ts";
+import { revisions, trackers } from "../live.ts";
+import { navigate, path } from "../router.ts";
+import { access } from "../session.ts";
+import { FenceImport } from "../transfer/fence-import.tsx";
+
+const LIST = "/geofences";
+const hasTrackers = computed(() => trackers.value !== null);
+
+/** The list, or with an `id` one fence's form, beside a map that they share. */
+export function GeofencesPage({ id }: { id?: string }): VNode {
+  const canvas = useRef<HTMLDivElement>(null);
+  const [map, setMap] = useState<FenceMap>();
+  const fences = useResource(() => getAll<Geofence>(LIST), [revisions.geofences.value]);
+  const all = fences.data;
+  const fence = all?.find((fence) => fence.id === id);
+  const ready = map && all && hasTrackers.value;
+  const framed = useRef(false);
+
+  useLayoutEffect(() => {
+    const tiles = access.value.stage === "in" ? access.value.session.tiles : null;
+    // While a form is open, a click on another fence is part of drawing.
+    const map = createFenceMap(canvas.current!, tiles, (id) => path.value === LIST && navigate(`${LIST}/${id}`));
+    setMap(map);
+    return map.remove;
+  }, []);
+  useLayoutEffect(() => {
+    // A new fence is drawn wherever the viewer was looking.
+    if (!ready || (id === "new" && framed.current)) return;
+    map.frame(fence ? [fence] : all);
+    framed.current = true;
+  }, [ready, id, id ? undefined : all?.length]);
+  useEffect(() => map?.outlines.show(all?.filter((other) => other !== fence) ?? []), [map, all, fence]);
+
+  function close(): void {
+    fences.reload();
+    navigate(LIST);
+  }
+
+  function content(all: Geofence[]): VNode {
+    if (!id) return <FenceList fences={all} onRemoved={fences.reload} />;
+    if (!ready) return <Skeleton />;
+    if (fence || id === "new") return <FenceForm map={map} fence={fence} onClose={close} />;
+    const back = <a class="button" href={LIST}>All geofences</a>;
+    return <Empty icon={SearchX} title="No such geofence" action={back}>It is not in this fleet.</Empty>;
+  }
+
+  const add = (
+    <a class="button primary" href={`${LIST}/new`}>
+      <Plus />Add geofence
+    </a>
+  );
+  return (
+    <div class="fence-page">
+      <div class="fence-side" key={id ?? "list"}>
+        <Page title={!id ? "Geofences" : id === "new" ? "New geofence" : "Edit geofence"} action={!id && add}>
+          <Loaded resource={fences}>{content}</Loaded>
+          {!id && <FenceImport onImported={fences.reload} />}
+          {!id && <p class="hint">{BETWEEN_FIXES}</p>}
+        </Page>
+      </div>
+      <div class="map-area">
+        <div class="map" ref={canvas} role="application" aria-label="Map of the geofences" />
+      </div>
+    </div>
+  );
+}

@@ -87,8 +87,10 @@ function placesOf<Column extends string>(column: Column, header: string[], layou
 /** Cuts a line down to its safe cells, unless the rest are plainly in their places. */
 function dropShiftedCells(text: string, separator: string, safeCells: number, width: number): string {
   const cells = new RegExp(`(?:"[^"]*"|[^${separator}]*)(?:[${separator}]|$)`, "g");
+  const wholeQuoted = new RegExp(`(?<=^|[${separator}])"[^"]*"(?=[${separator}]|$)`, "g");
   return text.replace(/[^\r\n]+/g, (line) => {
-    if (!line.includes('"') && line.split(separator).length === width) return line;
+    const unquoted = line.replace(wholeQuoted, "");
+    if (!unquoted.includes('"') && unquoted.split(separator).length === width) return line;
     const safe = line.match(cells)!.slice(0, safeCells).join("");
     return safe.split('"').length % 2 === 1 ? safe : safe.replaceAll('"', "");
   });

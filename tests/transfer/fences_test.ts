@@ -45,6 +45,7 @@ Deno.test("GeoJSON of the wrong form is refused with a reason", () => {
   for (const coordinates of [null, [], [[]], [[["a", "b"]]], [[[385000, 6820000]]], [YARD.slice(0, -1)]]) {
     assert.equal(read(geojson(["Yard", "Polygon", coordinates])).errors[0].name, "Yard");
   }
+  assert.deepEqual(read(geojson(["Gate", "Point", ["23.7", "61.5"], { radius: "9" }])), [["Gate", YARD[0], 9]]);
   assert.match(read(geojson(["Gate", "Point", YARD[0], { radius: "wide" }])).errors[0].message, /radius/);
   for (const file of ["{}", "[]", '{"type":', "name,lat", ""]) assert.throws(() => read(file), { kind: "invalid" });
 });

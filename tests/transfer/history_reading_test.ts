@@ -34,6 +34,7 @@ for (
     "1773493500",
     "1773493500000",
     "46095,628472222",
+    "46095 15:05:00",
   ]
 ) {
   Deno.test(`${time} is read`, () => {
@@ -68,6 +69,12 @@ Deno.test("a spreadsheet's title, encoding, headings, units and degrees are unde
     assert.partialDeepStrictEqual(read(new Uint8Array(bytes)).fixes, [
       { fixedAt: new Date("2026-03-14T09:00Z"), lat: -33.5, lon: -70.51, altitudeM: 304.8, speedKmh: 16.09344 },
     ]);
+  }
+});
+
+Deno.test("a minus and digits are read however a spreadsheet showed them", () => {
+  for (const lat of ["(33.45)", "33.45-", "−33.45", "－３３．４５", "'-33.45", "S 33 27"]) {
+    assert.equal(read(`time,lat,lon\n2026-03-14T09:00:00Z,${lat},23.7\n`).fixes[0].lat, -33.45, lat);
   }
 });
 

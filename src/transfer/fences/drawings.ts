@@ -21,7 +21,9 @@ export function geojsonDrawings(value: unknown): Drawing[] {
     return {
       name: textOf(properties.name) || textOf(properties.title) || textOf(properties.label),
       radiusM: radius ? Number(radius) : undefined,
-      parts: geometries.flatMap(({ type, coordinates }) =>
+      parts: geometries.map(({ type, coordinates }) => ({ type, coordinates: unquote(coordinates) })).flatMap((
+        { type, coordinates },
+      ) =>
         Object.hasOwn(SINGULAR, textOf(type))
           ? listOf(coordinates).map((coordinates) => ({ type: SINGULAR[type], coordinates }))
           : [{ type: textOf(type), coordinates }]
@@ -45,6 +47,12 @@ export function gpxDrawings(root: XmlNode): Drawing[] {
       ? [{ type: "Point", coordinates: corner(node) }]
       : [{ type: "LineString", coordinates: findAll(node, "rtept", "trkpt").map(corner) }],
   }));
+}
+
+/** Scripts that make GeoJSON from a table leave its numbers as text. */
+function unquote(value: unknown, depth = 4): unknown {
+  if (typeof value === "string") return numbers([value])[0];
+  return Array.isArray(value) && depth > 0 ? value.map((item) => unquote(item, depth - 1)) : value;
 }
 
 function kmlPart(node: XmlNode): Drawing["parts"][number] {

@@ -52,7 +52,7 @@ export function csvEntries(bytes: Uint8Array, encoding?: string): Entries {
     const metres = (column: Column): number => amount(column) * lengthUnitIn(headings[column] + cells[column]);
     return {
       row: number,
-      time: cells.date && CLOCK_ALONE.test(cells.time) ? `${cells.date} ${cells.time}` : cells.time,
+      time: joinTime(cells.date, cells.time),
       lat: cells.lat,
       lon: cells.lon,
       altitudeM: metres("altitude"),
@@ -61,13 +61,19 @@ export function csvEntries(bytes: Uint8Array, encoding?: string): Entries {
       accuracyM: isTraccar ? metres("accuracy") || NaN : metres("accuracy"),
       hdop: amount("hdop"),
       suspect: YES.test(cells.suspect) || NO.test(cells.valid),
-      device: cells.device,
+      device: cells.device.replace(/\s+/g, " ").normalize(),
       fault: overlong ? "The row has more cells than the header" : undefined,
     };
   });
   const isLog = Object.values(headings).filter(Boolean).join() === "time,lat,lon";
   if (isLog && isTornAtEnd(rows, bytes)) entries.at(-1)!.fault ??= "The file ends in the middle of this row";
   return { entries, warnings, timeZone: /(utc|gmt)(?!\s*[-+−]\s*\d)/i.test(headings.time) ? "UTC" : undefined };
+}
+
+/** The date may have a column of its own, and either may be a spreadsheet's count of days. */
+function joinTime(date: string, time: string): string {
+  if (/^\d{5}$/.test(date) && /^0([.,]\d+)?$/.test(time)) return date + (time.slice(1) || ".0");
+  return date && CLOCK_ALONE.test(time) ? `${date} ${time}` : time;
 }
 
 /** Our firmware ends every row and writes six decimals, and a longitude that a power cut tore is still a number. */

@@ -13,7 +13,7 @@ const KMH_IN: [RegExp, number][] = [
 
 /** A lone comma is the decimal mark, unless the file is known to have points for that. */
 export function readNumber(text: string, decimalMark?: string): number {
-  let plain = text.replace(/[\s'’]/g, "").replace(/^[−–]/, "-");
+  let plain = plainDigits(text).replace(/[ '’]/g, "");
   const thousands = decimalMark === "," ? /^[-+]?[1-9]\d{0,2}(\.\d{3})+(,|$)/ : /^[-+]?[1-9]\d{0,2}(,\d{3})+(\.|$)/;
   if (decimalMark && thousands.test(plain)) plain = plain.replaceAll(decimalMark === "," ? "." : ",", "");
   plain = plain.replace(",", ".");
@@ -22,7 +22,7 @@ export function readNumber(text: string, decimalMark?: string): number {
 
 /** Decimal degrees, or with minutes and seconds; `sides` are the letters of the positive and the negative side. */
 export function readDegrees(text: string, sides: "NS" | "EW"): number {
-  const plain = text.replace(/\s+/g, " ").trim().replace(/^'/, "").replace(/^[−–]/, "-").replaceAll(",", ".");
+  const plain = plainDigits(text).replaceAll(",", ".");
   if (DECIMAL.test(plain)) return Number(plain);
   const [, before, sign, degrees, minutes = "0", seconds = "0", after] = DEGREES.exec(plain) ?? [];
   if (!degrees) return NaN;
@@ -40,4 +40,10 @@ export function speedUnitIn(text: string): number | undefined {
 /** How many metres one of the unit is. */
 export function lengthUnitIn(text: string): number {
   return /ft|feet/i.test(text) ? 0.3048 : 1;
+}
+
+/** In ASCII, without a spreadsheet's mark for text, and with the minus in front however a number format showed it. */
+function plainDigits(text: string): string {
+  return text.replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize("NFKC")).replace(/\s+/g, " ").trim()
+    .replace(/^'/, "").replace(/[−–]/, "-").replace(/^\(([\d.,]+)\)$|^([\d.,]+)-$/, "-$1$2");
 }

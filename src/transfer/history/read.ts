@@ -35,8 +35,8 @@ export function readHistory(bytes: Uint8Array, options: HistoryOptions): History
     const [lat, lon] = [readDegrees(entry.lat, "NS"), readDegrees(entry.lon, "EW")];
     const isPlace = Math.abs(lat) <= 90 && Math.abs(lon) <= 180 && (lat !== 0 || lon !== 0);
     if (isPlace && !entry.fault) return [{ entry, lat, lon }];
-    const message = entry.fault ?? `${quoted(entry.lat)} and ${quoted(entry.lon)} are not a position`;
-    skipped.push({ row: entry.row, message });
+    const wrong = `${quoted(entry.lat)} and ${quoted(entry.lon)} are not a position`;
+    skipped.push({ row: entry.row, message: entry.fault ?? (entry.lat || entry.lon ? wrong : "It has no position") });
     return [];
   });
 
@@ -79,12 +79,12 @@ function readEntries(bytes: Uint8Array, encoding?: string): Entries {
 
 /** One tracker's history must not be mixed from several. */
 function askForDevice(entries: Entry[], chosen?: string): Question | undefined {
-  const devices = Map.groupBy(entries.filter(({ device }) => device), ({ device }) => device!);
+  const devices = Map.groupBy(entries.filter(({ device, time }) => device && time), ({ device }) => device!);
   if (chosen ? devices.has(chosen) : devices.size < 2) return;
   if (devices.size === 0) throw invalid("The file names no devices: leave the device out.", "device");
   const fact = chosen ? `has no device ${quoted(chosen)}` : `holds ${devices.size} devices`;
   const choices = [...devices].slice(0, MOST_DEVICES_NAMED).map(([value, [{ lat, lon }, ...others]]) => (
-    { value, label: `${quoted(value)}, ${others.length + 1} ${others[0] ? "rows from" : "row at"} ${lat} ${lon}` }
+    { value, label: `${quoted(value)}, ${others.length + 1} ${others[0] ? "rows, starting" : "row"} at ${lat}, ${lon}` }
   ));
   return { field: "device", message: `The file ${fact}. Which one is this tracker?`, choices };
 }

@@ -13,7 +13,7 @@ const DAY_MS = 86_400_000;
 /** Day 0 of a spreadsheet's dates. */
 const SERIAL_EPOCH_MS = Date.UTC(1899, 11, 30);
 const CLOCK =
-  /^(.{6,}?)(?:t|,? (?:at |klo |kl\.? |um |- )?|_)(\d\d?)(?:[:.h](\d\d?)(?:[:.](\d\d?)(?:[.,](\d+))?)?|(?= ?[ap]\.? ?m))(?: ?([ap])\.? ?m\.?)? ?([-+a-z].*)?$/;
+  /^(.{5,}?)(?:t|,? (?:at |klo |kl\.? |um |- )?|_)(\d\d?)(?:[:.h](\d\d?)(?:[:.](\d\d?)(?:[.,](\d+))?)?|(?= ?[ap]\.? ?m))(?: ?([ap])\.? ?m\.?)? ?([-+a-z].*)?$/;
 const OFFSET = /^(?:z|utc|gmt|(?:utc|gmt)? ?([-+])(\d\d?)(?::?([0-5]\d))?(?: utc)?)(?: ?[([].*[)\]])?$/;
 const LANGUAGES = ["en", "de", "fr", "es", "it", "nl", "pt", "sv", "fi"];
 
@@ -53,6 +53,7 @@ function readDate(text: string, timeMs: number): Stamp["wallMs"] | undefined {
     const date = new Date(Date.UTC(year.length === 2 ? 2000 + +year : +year, +month - 1, +day));
     return date.getUTCMonth() === +month - 1 && date.getUTCDate() === +day ? date.getTime() + timeMs : undefined;
   };
+  if (/^\d{5}$/.test(text)) return SERIAL_EPOCH_MS + +text * DAY_MS + timeMs;
   const numbers = text.match(/\d+/g) ?? [];
   const [a = "", b, c] = numbers;
   if (numbers.length === 2) {

@@ -1,0 +1,57 @@
+import { Download } from "lucide-preact";
+import type { VNode } from "preact";
+import { useId, useState } from "preact/hooks";
+import type { FormatId } from "../../src/transfer/export/formats.ts";
+import { Choice } from "../components/form.tsx";
+import { ErrorText } from "../components/states.tsx";
+
+const FORMATS: Record<FormatId, [title: string, text: string]> = {
+  gpx: ["GPX", "For GPS devices and outdoor apps."],
+  csv: ["CSV", "For a spreadsheet. Has doubtful fixes too, marked."],
+  kml: ["KML", "For Google Earth."],
+  geojson: ["GeoJSON", "For GIS and your own programs."],
+};
+
+export function ExportCard({ trackerId }: { trackerId: string }): VNode {
+  const [format, setFormat] = useState<FormatId>("gpx");
+  const [from, setFrom] = useState("");
+  const [to, setTo] = useState("");
+  const query = new URLSearchParams({
+    format,
+    ...from && { from: new Date(`${from}T00:00`).toISOString() },
+    ...to && { to: new Date(`${to}T23:59:59.999`).toISOString() },
+  });
+  return (
+    <section class="card card-form transfer" aria-label="Export">
+      <div class="card-title">
+        <h2>Export</h2>
+        <p>Leave the days empty for the whole history. They are days in your time zone; times in the file are UTC.</p>
+      </div>
+      <Choice label="Format" options={FORMATS} value={format} onChange={setFormat} />
+      <div class="field-pair">
+        <Day label="First day" onChange={setFrom} />
+        <Day label="Last day" onChange={setTo} />
+      </div>
+      {from && to && from > to
+        ? <ErrorText error={new Error("The last day is before the first.")} />
+        : (
+          <div class="button-row">
+            {/* A plain link, so that the browser writes a large file to disk as it comes. */}
+            <a class="button primary" href={`/api/v1/trackers/${trackerId}/export?${query}`} download>
+              <Download />Download {FORMATS[format][0]}
+            </a>
+          </div>
+        )}
+    </section>
+  );
+}
+
+function Day({ label, onChange }: { label: string; onChange(day: string): void }): VNode {
+  const id = useId();
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      <input id={id} type="date" max="9998-12-31" onInput={({ currentTarget }) => onChange(currentTarget.value)} />
+    </div>
+  );
+}

@@ -1,0 +1,61 @@
+import { useRef, useState } from "preact/hooks";
+import { MOST_BYTES, TOO_LARGE } from "../../src/transfer/limit.ts";
+import { type Question, questionsIn } from "../../src/transfer/questions.ts";
+import { ApiError, callSlow } from "../api.ts";
+
+export type Answers = Record<string, string>;
+
+interface UploadState<Result> {
+  file?: File;
+  /** All that have been asked about this file, so that an answer can be changed. */
+  questions: Question[];
+  answers: Answers;
+  busy?: "reading" | "importing";
+  preview?: Result;
+  done?: Result;
+  error?: Error;
+}
+
+export interface Upload<Result> extends UploadState<Result> {
+  choose(file: File): void;
+  answer(answers: Answers): void;
+  /** Drops the preview, which an answer that is being changed no longer fits. */
+  reconsider(): void;
+  confirm(): void;
+}
+
+/** A dry run, again with answers while the server has questions, and then for real. */
+export function useUpload<Result>(path: string, onImported?: () => void): Upload<Result> {
+  const [state, setState] = useState<UploadState<Result>>({ questions: [], answers: {} });
+  const latest = useRef(0);
+
+  async function send(file: File, questions: Question[], answers: Answers, dryRun: boolean): Promise<void> {
+    const request = ++latest.current;
+    const show = (outcome: Partial<UploadState<Result>>): void => {
+      if (request === latest.current) setState({ file, questions, answers, ...outcome });
+    };
+    if (file.size > MOST_BYTES) return show({ error: new Error(`This file is ${TOO_LARGE}`) });
+    show({ busy: dryRun ? "reading" : "importing" });
+    try {
+      const query = new URLSearchParams({ ...answers, dryRun: String(dryRun) });
+      const result = await callSlow<Result>("POST", `${path}?${query}`, file);
+      show(dryRun ? { preview: result } : { done: result, questions: [] });
+      if (!dryRun) onImported?.();
+    } catch (error) {
+      const asked = error instanceof ApiError ? questionsIn(error.errors) : [];
+      const all = new Map([...questions, ...asked].map((question) => [question.field, question]));
+      show(asked.length > 0 ? { questions: [...all.values()] } : { error: error as Error });
+    }
+  }
+
+  return {
+    ...state,
+    choose: (file) => send(file, [], {}, true),
+    answer: (answers) => send(state.file!, state.questions, answers, true),
+    reconsider() {
+      latest.current++;
+      setState(({ file, questions, answers }) => ({ file, questions, answers }));
+    },
+    confirm: () => send(state.file!, state.questions, state.answers, false),
+  };
+}

@@ -9,7 +9,6 @@ export type {
   Health,
   InboxItem,
   Incident,
-  LogImport,
   Message,
   Network,
   NetworkProblem,

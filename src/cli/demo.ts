@@ -3,7 +3,7 @@ import { startDemo } from "../demo/demo.ts";
 import { startServer } from "../server.ts";
 
 /** The only settings that apply, so that the demo can never touch real data or message a real person. */
-const HONOURED = /^FOBWATCH_(HOST|PORT|PUBLIC_URL|TILE_URL|TILE_ATTRIBUTION)$/;
+const HONOURED = /^FOBWATCH_(HOST|PORT|PUBLIC_URL|TILE_URL|TILE_ATTRIBUTION|TILE_LAYERS)$/;
 
 export async function demo(waitForStop: () => Promise<void>): Promise<void> {
   const config = parseConfig(

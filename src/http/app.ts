@@ -6,6 +6,7 @@ import { HTTPException } from "hono/http-exception";
 import { secureHeaders } from "hono/secure-headers";
 import { Refusal } from "../errors.ts";
 import { log } from "../log.ts";
+import { MOST_BYTES } from "../transfer/limit.ts";
 import { refuseCrossSite, requireCaller } from "./auth.ts";
 import type { Assets } from "./bundle.ts";
 import { describeApi } from "./description.ts";
@@ -43,7 +44,6 @@ import type { Services } from "./services.ts";
 import { webRoutes } from "./web.ts";
 
 const MAX_BODY_KB = 256;
-const MAX_UPLOAD_MB = 10;
 
 export function createApp(services: Services, assets: Assets): Router {
   const app = router();
@@ -90,7 +90,7 @@ function apiRoutes(services: Services, description: () => object): Router {
   api.route("/", twilioRoutes(services));
   if (services.demo) api.route("/", demoRoutes(services, services.demo));
 
-  api.use(requireCaller(services), limitBody(MAX_UPLOAD_MB * 1024 * 1024, `${MAX_UPLOAD_MB} MB`));
+  api.use(requireCaller(services), limitBody(MOST_BYTES, `${MOST_BYTES / 1024 / 1024} MB`));
   const resources = [
     trackerRoutes,
     inspectionRoutes,

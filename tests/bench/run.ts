@@ -1,8 +1,10 @@
-/** The figures of docs/performance.md. Fails when ingest is below its target; the panic figures are only reported. */
+/** The figures of docs/performance.md. Fails when ingest or the map is off its target; the rest is only reported. */
 import { cpus } from "node:os";
 import { startScratchPostgres } from "../support/postgres.ts";
 import { compareIngest } from "./ingest.ts";
+import { measureMap } from "./map.ts";
 import { measurePanics } from "./panic.ts";
+import { measureTrack } from "./track.ts";
 
 const TARGET_RATIO = 0.3;
 
@@ -12,7 +14,9 @@ async function run() {
   const ratio = await compareIngest(postgres.url);
   console.log(`Ratio, median of the rounds: ${ratio.toFixed(2)} (target: ${TARGET_RATIO} or more)\n`);
   await measurePanics(postgres.url);
-  return ratio >= TARGET_RATIO;
+  const mapOnTarget = await measureMap(postgres.url);
+  await measureTrack(postgres.url);
+  return ratio >= TARGET_RATIO && mapOnTarget;
 }
 
 Deno.exit(await run() ? 0 : 1);

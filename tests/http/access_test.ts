@@ -58,7 +58,7 @@ Deno.test("another fleet's objects do not exist, and its contacts are not told",
     const [{ id, name, state }] = await api.list(list);
     const { status } = await other.request(
       method,
-      `~${path.replace("{id}", id)}`,
+      `~${path.replace("{id}", id)}?format=gpx`,
       method === "GET" ? undefined : { name: "x", text: "x", fPort: 1, hex: "00" },
     );
     assert.equal(status, 404, `${method} ${path}`);

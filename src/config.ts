@@ -17,6 +17,8 @@ export interface Config {
   databaseUrl?: string;
   secretKey?: string;
   admin?: { email: string; password: string };
+  /** Anyone may make an account. */
+  signUp: boolean;
   smtp?: { url: string; from: string };
   twilio?: { accountSid: string; authToken: string; from: string; voiceFrom?: string; apiUrl: string };
   smsGatewayUrl?: string;
@@ -59,6 +61,7 @@ const Settings = z.object({
     .describe("64 hex digits, such as the output of `openssl rand -hex 32`"),
   ADMIN_EMAIL: Email.optional().describe("an email address"),
   ADMIN_PASSWORD: Password.optional().describe("a password of at least 8 characters"),
+  SIGN_UP: z.enum(["open", "closed"]).default("closed").describe("open or closed"),
   SMTP_URL: withScheme(/^smtps?:\/\/./).optional().describe("a URL such as smtps://user:password@mail.example.org"),
   MAIL_FROM: z.string().regex(/^([^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/).optional()
     .describe("a sender such as alerts@example.org or Fobwatch <alerts@example.org>"),
@@ -113,6 +116,7 @@ export function parseConfig(env: Environment): Config {
     databaseUrl: settings.DATABASE_URL,
     secretKey: settings.SECRET_KEY,
     admin: admin && { email: admin[0], password: admin[1] },
+    signUp: settings.SIGN_UP === "open",
     smtp: smtp && { url: smtp[0], from: smtp[1] },
     twilio: twilio &&
       {

@@ -21,6 +21,7 @@ import { type Assets, loadAssets } from "./http/bundle.ts";
 import { listen } from "./http/listener.ts";
 import { webhookOnlyApp } from "./http/routes/webhook.ts";
 import type { Services } from "./http/services.ts";
+import { startRetention } from "./privacy/retention.ts";
 import { driveSettings } from "./provisioning/drive/settings.ts";
 import { ingest } from "./tracking/ingest.ts";
 import { openIntake } from "./tracking/intake.ts";
@@ -73,6 +74,7 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
   const { vital } = parts.use(startAlerting({ sql, changes, vault, channels, publicUrl, takesReplies: bySms }));
   parts.use(watchGateways(sql, vault, changes));
   parts.use(startChore("decode history again", 500, () => stepRedecode(sql)));
+  parts.use(startRetention(sql));
   const fences: FenceCache = new Map();
   const tally = parts.use(new GatewayTally(sql));
   parts.use(
@@ -94,6 +96,8 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
 
   const settings = {
     publicUrl,
+    signUp: config.signUp,
+    smtp: config.smtp,
     tiles: config.tiles,
     moreTiles: config.moreTiles,
     compilers: driveSettings(config).compilers,

@@ -20,6 +20,7 @@ import { DrillsPage, FaultsPage, IncidentPage, PanicsPage } from "./pages/incide
 import { MapPage } from "./pages/map.tsx";
 import { NetworksPage } from "./pages/networks.tsx";
 import { PoliciesPage, PolicyPage } from "./pages/policies.tsx";
+import { PrivacyPage } from "./pages/privacy.tsx";
 import { SharePage } from "./pages/share.tsx";
 import { TokensPage } from "./pages/tokens.tsx";
 import { TrackerSetupPage } from "./pages/tracker-setup.tsx";
@@ -77,6 +78,7 @@ function currentPage({ tiles }: Session): VNode {
   if (section === "watchdogs") return <WatchdogsPage />;
   if (section === "networks") return <NetworksPage />;
   if (section === "gateways") return <GatewaysPage />;
+  if (section === "privacy") return <PrivacyPage />;
   if (section === "tokens") return <TokensPage />;
   if (section === "inbox" && isDemo.value) return <InboxPage />;
   return (

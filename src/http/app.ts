@@ -12,6 +12,7 @@ import type { Assets } from "./bundle.ts";
 import { describeApi } from "./description.ts";
 import { json, type Router, router } from "./openapi.ts";
 import { problem, refused } from "./problem.ts";
+import { accountRoutes, entranceRoutes } from "./routes/accounts.ts";
 import { contactRoutes } from "./routes/contacts.ts";
 import { coverageRoutes } from "./routes/coverage.ts";
 import { decodeRoutes } from "./routes/decode.ts";
@@ -30,14 +31,12 @@ import { liveRoutes } from "./routes/live.ts";
 import { monitoringRoutes } from "./routes/monitoring.ts";
 import { networkRoutes } from "./routes/networks.ts";
 import { policyRoutes } from "./routes/policies.ts";
+import { privacyRoutes } from "./routes/privacy.ts";
 import { provisioningRoutes } from "./routes/provisioning.ts";
-import { sessionRoutes } from "./routes/session.ts";
 import { sharePageRoutes } from "./routes/share-page.ts";
 import { shareRoutes } from "./routes/shares.ts";
-import { tokenRoutes } from "./routes/tokens.ts";
 import { trackerRoutes } from "./routes/trackers.ts";
 import { twilioRoutes } from "./routes/twilio.ts";
-import { userRoutes } from "./routes/users.ts";
 import { watchdogRoutes } from "./routes/watchdogs.ts";
 import { webhookRoutes } from "./routes/webhook.ts";
 import type { Services } from "./services.ts";
@@ -85,7 +84,7 @@ function apiRoutes(services: Services, description: () => object): Router {
     }),
     (c) => c.json(description()),
   );
-  api.route("/", sessionRoutes(services));
+  api.route("/", entranceRoutes(services));
   api.route("/", gatewaySetupRoutes());
   api.route("/", twilioRoutes(services));
   if (services.demo) api.route("/", demoRoutes(services, services.demo));
@@ -111,8 +110,10 @@ function apiRoutes(services: Services, description: () => object): Router {
     networkRoutes,
     liveRoutes,
     decodeRoutes,
+    accountRoutes,
+    privacyRoutes,
   ];
-  for (const routes of [...resources, tokenRoutes, userRoutes]) api.route("/", routes(services));
+  for (const routes of resources) api.route("/", routes(services));
   return api;
 }
 

@@ -21,6 +21,8 @@ export interface Services {
   channels: Channels;
   compilers: Compilers;
   publicUrl: string;
+  signUp: boolean;
+  smtp: Config["smtp"];
   twilioAuthToken?: string;
   tiles: Config["tiles"];
   moreTiles: Config["moreTiles"];

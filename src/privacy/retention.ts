@@ -1,0 +1,5 @@
+import type { Sql } from "../db/connection.ts";
+
+export function startRetention(_sql: Sql): AsyncDisposable {
+  return new AsyncDisposableStack();
+}

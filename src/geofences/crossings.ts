@@ -53,8 +53,8 @@ export async function followFences(
 }
 
 /**
- * A tracker's first fix after a fence was made sets its side in silence. But one that was clearly inside then is known
- * to be, or a trailer that reports only when it is moved could leave unnoticed.
+ * A tracker's first fix after a fence was made sets its side in silence. But one that was last seen inside counts as
+ * inside, or a trailer that reports only when it is moved could leave unnoticed.
  */
 function cross(tracker: LockedTracker, fences: Fence[], marker: Place | null, position: Position): Crossing[] {
   const before = tracker.inside ? tracker.inside.split(" ") : [];
@@ -64,9 +64,7 @@ function cross(tracker: LockedTracker, fences: Fence[], marker: Place | null, po
     const { id, shape } = fence;
     const isNew = fence.revision > tracker.fenceRevision;
     if (fence.trackerIds?.has(tracker.id) === false) continue;
-    const wasInside = isNew
-      ? marker !== null && shape.holds(marker) && isClear(shape, marker, true)
-      : before.includes(id);
+    const wasInside = isNew ? marker !== null && shape.holds(marker) : before.includes(id);
     const isInside = shape.mayHold(position) && shape.holds(position);
     const settled = isInside === wasInside || (isNew && !wasInside);
     const crossed = !settled && isClear(shape, position, isInside);
@@ -78,7 +76,7 @@ function cross(tracker: LockedTracker, fences: Fence[], marker: Place | null, po
 }
 
 /** Further from the edge than the fix can be wrong. A small fence asks less, or it could never be entered. */
-function isClear(shape: Shape, place: Place & Partial<Position>, isInside: boolean): boolean {
+function isClear(shape: Shape, place: Position, isInside: boolean): boolean {
   const errorM = place.accuracyM ?? (place.hdop ?? 0) * M_PER_HDOP;
   const leastM = isInside ? Math.min(DRIFT_M, shape.depthM / 2) : DRIFT_M;
   return shape.toEdgeM(place) > (errorM > DRIFT_M ? errorM : leastM);

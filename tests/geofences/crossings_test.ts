@@ -66,6 +66,17 @@ Deno.test("a fence drawn around a parked tracker tells when it leaves, and movin
   assert.deepEqual([await events(fobwatch, "parked"), await events(fobwatch, "away")], [["exit"], ["enter"]]);
 });
 
+Deno.test("one parked just inside the edge tells when it leaves a new or edited fence, and may drift", async () => {
+  await using fobwatch = await startFobwatch();
+  const names = ["new", "edited", "drifting"];
+  await fobwatch.deliver(...names.map((name) => frame(190, 0, name)));
+  const { id } = await fobwatch.api.post("/geofences", HOME);
+  await fobwatch.deliver(frame(900, 1, "new"), frame(190, 1, "edited"), frame(220, 1, "drifting"));
+  await fobwatch.api.patch(`/geofences/${id}`, { trackerIds: [(await fobwatch.tracker("edited")).id] });
+  await fobwatch.deliver(frame(900, 2, "edited"));
+  assert.deepEqual(await Promise.all(names.map((name) => events(fobwatch, name))), [["exit"], ["exit"], []]);
+});
+
 Deno.test("a fence applies to its trackers, in its hours", async () => {
   await using fobwatch = await startFobwatch();
   const at = (time: string, metres: number) =>

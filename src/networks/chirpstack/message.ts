@@ -72,8 +72,9 @@ const Up = Event.extend({
 
 /** Reads an event from MQTT or HTTP. `named` is its type, if the topic or the query gives that: the body does not. */
 export function parseChirpstackMessage(bytes: Uint8Array, arrivedAt: Date, named = ""): Parsed {
-  if (OTHER_EVENTS.includes(named)) return null;
   const read = readObject(bytes, NOT_JSON);
+  // Only an uplink has `fCnt`, whatever its topic or address calls it.
+  if (OTHER_EVENTS.includes(named) && !("json" in read && "fCnt" in read.json)) return null;
   if ("rejection" in read) return read;
   if (!("deviceInfo" in read.json)) return reject(bytes, "malformed", NOT_V4);
 

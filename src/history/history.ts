@@ -1,4 +1,5 @@
 /** A tracker's history, worked out in one pass over its fixes each time that it is read, so that late ones count. */
+import type { Area } from "../coverage/grid.ts";
 import { distanceM } from "../geo.ts";
 import type { Fix } from "./fixes.ts";
 import { type Entry, Journal } from "./journal.ts";
@@ -20,8 +21,9 @@ export interface History {
 export async function traceHistory(
   pages: AsyncIterable<Fix[]> | Iterable<Fix[]>,
   signal?: AbortSignal,
+  focus?: Area,
 ): Promise<History> {
-  const [journal, track, speeds] = [new Journal(), new Thinner(), new Series()];
+  const [journal, track, speeds] = [new Journal(), new Thinner(focus), new Series()];
   let last: Waypoint | undefined;
 
   function travel(from: Waypoint, to: Waypoint): void {

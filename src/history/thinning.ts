@@ -1,5 +1,6 @@
 /** Keeping a track of any length to a size that a browser can draw. */
 import simplify from "simplify-js";
+import type { Area } from "../coverage/grid.ts";
 import type { Place } from "../geo.ts";
 
 /** `afterGap` is 1 when the way from the point before is unknown. */
@@ -13,6 +14,8 @@ interface Vertex extends Place {
   /** How many gaps came before it. */
   run: number;
   pinned: boolean;
+  /** A bit for each side of the focus that it lies beyond. */
+  beyond: number;
 }
 
 export const MOST_POINTS = 12_000;
@@ -32,6 +35,12 @@ export class Thinner {
   #extremes?: Record<"west" | "east" | "south" | "north", Vertex>;
   #pins = 0;
   #tolerance = 0;
+  readonly #focus?: Area;
+
+  /** With a focus, hardly any points are spent on what lies outside it. */
+  constructor(focus?: Area) {
+    this.#focus = focus;
+  }
 
   get thinned(): boolean {
     return this.#tolerance > 0;
@@ -41,8 +50,11 @@ export class Thinner {
     const last = this.#last;
     const x = lon + 360 * Math.round(((last?.x ?? lon) - lon) / 360);
     const y = Math.atanh(Math.sin(Math.max(-89, Math.min(89, lat)) * RADIANS)) / RADIANS;
-    const vertex = { x, y, lat, lon, atMs, run: (last?.run ?? 0) + Number(afterGap), pinned: false };
+    const beyond = this.#focus ? sidesBeyond(this.#focus, lat, lon) : 0;
+    const vertex = { x, y, lat, lon, atMs, run: (last?.run ?? 0) + Number(afterGap), pinned: false, beyond };
     if (afterGap) this.pin();
+    // A short cut between two points beyond one side stays beyond it.
+    if (last && !last.pinned && (beyond & last.beyond & (this.#fresh.at(-2)?.beyond ?? 0))) this.#fresh.pop();
     if (this.#fresh.length >= STRETCH) this.#settle();
     this.#fresh.push(this.#last = vertex);
     if (afterGap) this.pin();
@@ -87,6 +99,12 @@ export class Thinner {
     }
     return kept;
   }
+}
+
+function sidesBeyond({ west, south, east, north }: Area, lat: number, lon: number): number {
+  const halfWidth = (east - west + (east < west ? 360 : 0)) / 2;
+  const fromMiddle = (lon - west - halfWidth + 900) % 360 - 180;
+  return +(fromMiddle < -halfWidth) | +(fromMiddle > halfWidth) << 1 | +(lat < south) << 2 | +(lat > north) << 3;
 }
 
 function rounded(degrees: number): number {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import type { Page } from "playwright-core";
-import { placeAt, storeFixes } from "../history/paths.ts";
+import { placeAt, storeFixes, storeLongDrive } from "../history/paths.ts";
 import { DESKTOP, PHONE } from "../support/browser.ts";
 import { eventually } from "../support/eventually.ts";
 import { startFobwatch } from "../support/fobwatch.ts";
@@ -43,6 +43,7 @@ for (const [size, options] of Object.entries({ desktop: DESKTOP, phone: PHONE })
     assert.equal(await fact(page, "Distance").innerText(), "8.0 km");
     const pieces = async (line: string) => (await page.locator(line).getAttribute("d")).match(/M/g).length;
     assert.deepEqual([await pieces("path.track"), await pieces("path.track-gap")], [2, 1]);
+    await page.locator("path.fence").waitFor();
     await assertSound(page);
 
     const scrubber = page.getByRole("slider", { name: "Time" });
@@ -117,5 +118,23 @@ Deno.test("a track across longitude 180 is drawn and played the short way", asyn
   assert.ok(line.width > map.width / 3 && line.width < map.width);
   await page.mouse.click(line.x + line.width - 2, line.y);
   await eventually(async () => (await page.getByRole("slider").inputValue()) === String(15 * 60_000));
+  assert.deepEqual(errors, []);
+});
+
+Deno.test("zooming into a thinned track brings back every fix", async () => {
+  await using fobwatch = await startFobwatch({ web: true });
+  await fobwatch.deliver(uplink());
+  await storeLongDrive(fobwatch.services().sql, (await fobwatch.tracker()).id, outingAt(0), 60_000);
+  const { page, errors } = await openTracker(fobwatch, "/history?from=2026-03-14&to=2026-03-20");
+  await shows(page, "The line is simplified");
+  const scrubber = page.getByRole("slider", { name: "Time" });
+  async function firstSteps() {
+    await scrubber.press("Home");
+    for (let step = 0; step < 20; step++) await scrubber.press("ArrowRight");
+    return Number(await scrubber.inputValue());
+  }
+  assert.ok(await firstSteps() > 20 * 5000);
+  await page.getByRole("button", { name: /^Trip of/ }).first().click();
+  await eventually(async () => await firstSteps() === 20 * 5000);
   assert.deepEqual(errors, []);
 });

@@ -27,6 +27,22 @@ Deno.test("a long track keeps its ends, corners and gaps", () => {
   ]);
 });
 
+Deno.test("a focus keeps every point in it and the ways in and out, also across longitude 180", () => {
+  const thinner = new Thinner({ west: 179.99, south: -0.01, east: -179.99, north: 0.01 });
+  // Ten times round a circle that passes through it.
+  const places = Array.from({ length: 100_000 }, (_, n) => {
+    const angle = n / 10_000 * 2 * Math.PI;
+    return { lat: 1 + Math.cos(angle), lon: (360 + Math.sin(angle)) % 360 - 180 };
+  });
+  places.forEach((place, n) => thinner.add(place, n, n === 500));
+  const points = thinner.end();
+  const kept = new Set(points.map(([n]) => n));
+  const within = [...places.keys()].filter((n) => Math.abs(places[n].lon) >= 179.99 && places[n].lat <= 0.01);
+  assert.ok(within.length > 300 && points.length < 2 * within.length && !thinner.thinned);
+  assert.deepEqual(within.filter((n) => !kept.has(n - 1) || !kept.has(n + 1)), []);
+  assert.deepEqual(points.filter((point) => point[3]).map(([n]) => [n, kept.has(n - 1)]), [[500, true]]);
+});
+
 Deno.test("endless stops and gaps give a bounded answer, with whole totals", async () => {
   const fixes = Array.from({ length: 60_000 }, (_, n) => (
     { atMs: n * 7_200_000, ...placeAt(5000 * (n >> 1 & 1), n >> 1), accuracyM: 0, speedKmh: null }

@@ -3,10 +3,9 @@ import { h, render } from "preact";
 import { drawCells } from "./cells.ts";
 import type { Cell } from "./grades.ts";
 import { Legend } from "./legend.tsx";
+import { areaQuery, onSettled } from "./view.ts";
 
 const PANE = "coverage";
-/** A few drags in a row make one request. */
-const SETTLE_MS = 250;
 
 class CoverageLayer extends L.Layer {
   #stop?: () => void;
@@ -23,17 +22,10 @@ class CoverageLayer extends L.Layer {
       for (const path of drawCells(found, map.getCenter().lng, PANE)) cells.addLayer(path);
     }
     const show = (): void => render(h(Legend, { view: viewOf(map), onCells }), box);
-    let timer: ReturnType<typeof setTimeout>;
-    function showSoon(): void {
-      clearTimeout(timer);
-      timer = setTimeout(show, SETTLE_MS);
-    }
-
-    map.on("moveend", showSoon);
+    const stopFollowing = onSettled(map, show);
     show();
     this.#stop = () => {
-      clearTimeout(timer);
-      map.off("moveend", showSoon);
+      stopFollowing();
       render(null, box);
       legend.remove();
       cells.remove();
@@ -53,8 +45,5 @@ export function coverageLayer(): L.Layer {
 }
 
 function viewOf(map: L.Map): string {
-  const bounds = map.getBounds();
-  const [southWest, northEast] = [bounds.getSouthWest().wrap(), bounds.getNorthEast().wrap()];
-  const sides = bounds.getEast() - bounds.getWest() < 360 ? `&west=${southWest.lng}&east=${northEast.lng}` : "";
-  return `zoom=${Math.round(map.getZoom())}&south=${southWest.lat}&north=${northEast.lat}${sides}`;
+  return `zoom=${Math.round(map.getZoom())}&${areaQuery(map.getBounds())}`;
 }

@@ -1,6 +1,9 @@
-/** The map of a history: the track, its gaps and stops, and the tracker at the cursor. */
+/** The map of a history: the track, its gaps and stops, the geofences, and the tracker at the cursor. */
 import L from "leaflet";
 import type { Session } from "../api.ts";
+import { onSettled } from "../coverage/view.ts";
+import { geofenceLayer } from "../geofences/layer.ts";
+import { overlays } from "../map/layer-choice.ts";
 import { createPlainMap } from "../map/plain-map.ts";
 import { type Extent, indexAt, type Track, type Whereabouts } from "./timeline.ts";
 
@@ -15,9 +18,11 @@ export class HistoryMap {
   readonly #marker: L.Marker;
   readonly #resizes = new ResizeObserver(() => this.#map.invalidateSize());
   #track: Track = [];
+  #chosen?: Extent;
 
   constructor(element: HTMLElement, tiles: Session["tiles"]) {
     const map = this.#map = createPlainMap(element, tiles);
+    if (overlays.Geofences.peek()) geofenceLayer().addTo(map);
     const line = (className: string) => L.polyline([], { className, interactive: false }).addTo(map);
     this.#lines = {
       casing: line("track-casing"),
@@ -45,6 +50,7 @@ export class HistoryMap {
     this.#lines.casing.setLatLngs(runs);
     this.#lines.track.setLatLngs(runs);
     this.#lines.gaps.setLatLngs(gaps);
+    this.#drawChosen();
     this.#stops.clearLayers();
     if (stops.size > MOST_STOP_MARKS) return;
     const icon = L.divIcon({ className: "history-stop", iconSize: [14, 14] });
@@ -55,13 +61,15 @@ export class HistoryMap {
 
   /** Fits the view to a part of the track and picks that out, or fits it to the whole. */
   frame(part?: Extent): void {
-    const track = this.#track;
-    const points = part
-      ? track.slice(Math.max(0, indexAt(track, part.startMs)), indexAt(track, part.endMs) + 1)
-      : track;
-    const places = points.map(([, lat, lon]): L.LatLngTuple => [lat, lon]);
-    if (places.length > 0) this.#map.fitBounds(places, FIT);
-    this.#lines.chosen.setLatLngs(part && !points.slice(1).some(([, , , afterGap]) => afterGap) ? places : []);
+    this.#chosen = part;
+    const points = part ? pointsIn(this.#track, part) : this.#track;
+    if (points.length > 0) this.#map.fitBounds(placesOf(points), FIT);
+    this.#drawChosen();
+  }
+
+  #drawChosen(): void {
+    const points = this.#chosen ? pointsIn(this.#track, this.#chosen) : [];
+    this.#lines.chosen.setLatLngs(points.slice(1).some(([, , , afterGap]) => afterGap) ? [] : placesOf(points));
   }
 
   point({ lat, lon, state }: Whereabouts, follow: boolean): void {
@@ -82,8 +90,21 @@ export class HistoryMap {
     });
   }
 
+  /** Calls back each time that the view has come to rest, until the returned function is called. */
+  onView(show: (view: L.LatLngBounds) => void): () => void {
+    return onSettled(this.#map, () => show(this.#map.getBounds()));
+  }
+
   remove(): void {
     this.#resizes.disconnect();
     this.#map.remove();
   }
+}
+
+function pointsIn(track: Track, { startMs, endMs }: Extent): Track {
+  return track.slice(Math.max(0, indexAt(track, startMs)), indexAt(track, endMs) + 1);
+}
+
+function placesOf(points: Track): L.LatLngTuple[] {
+  return points.map(([, lat, lon]) => [lat, lon]);
 }

@@ -4,12 +4,14 @@ import { useLayoutEffect, useMemo, useRef } from "preact/hooks";
 import type { History, Readings } from "../../src/http/routes/history.ts";
 import type { Page } from "../api.ts";
 import { Fact, Note } from "../components/readouts.tsx";
+import { ErrorText } from "../components/states.tsx";
 import { count } from "../format.ts";
 import { distance } from "../units.ts";
 import { Charts } from "./charts.tsx";
+import { useDetailedTrack } from "./detail.ts";
 import { type FenceEvent, Journal } from "./journal.tsx";
 import { Player } from "./player.tsx";
-import { type Extent, unwound } from "./timeline.ts";
+import type { Extent } from "./timeline.ts";
 import { TrackView } from "./track-view.tsx";
 import { elapsed } from "./words.ts";
 
@@ -22,7 +24,7 @@ interface ReplayProps {
 /** The map, the player, the charts and the list, around one cursor. There is at least one fix or reading. */
 export function Replay({ history, events, readings }: ReplayProps): VNode {
   const { totals, entries, speedKmh } = history;
-  const track = useMemo(() => unwound(history.track), [history]);
+  const { track, error, onView } = useDetailedTrack(history);
   const extent = useMemo(() => extentOf([track, readings?.batteryPercent ?? [], readings?.rssi ?? []]), [
     track,
     readings,
@@ -45,8 +47,9 @@ export function Replay({ history, events, readings }: ReplayProps): VNode {
     <div class="history">
       <section ref={stage} class="card history-stage" aria-label="Playback">
         {track.length > 0
-          ? <TrackView {...{ track, cursorMs, chosen }} />
+          ? <TrackView {...{ track, cursorMs, chosen, onView }} />
           : <Note>It was heard in this time, but gave no position that can be trusted.</Note>}
+        <ErrorText error={error} />
         <Player {...{ track, extent, cursorMs }} movingS={totals.movingS} />
         <Charts {...{ speedKmh, readings, extent, cursorMs }} />
       </section>
@@ -55,7 +58,8 @@ export function Replay({ history, events, readings }: ReplayProps): VNode {
           <div class="card-title">
             <h2>Trips and stops</h2>
             <p>
-              From {count(history.fixes, "fix", "fixes")}.{history.thinned && " The line is simplified."}
+              From {count(history.fixes, "fix", "fixes")}.{history.thinned &&
+                " The line is simplified: zoom in for more of it."}
               {totals.gaps > 0 && ` ${count(totals.gaps, "gap")}, dashed on the map and not counted.`}
             </p>
           </div>

@@ -1,4 +1,5 @@
 import type { Signal } from "@preact/signals";
+import type L from "leaflet";
 import { Maximize } from "lucide-preact";
 import type { VNode } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
@@ -10,17 +11,24 @@ interface TrackViewProps {
   track: Track;
   cursorMs: Signal<number>;
   chosen: Signal<Extent | undefined>;
+  onView(view: L.LatLngBounds): void;
 }
 
-export function TrackView({ track, cursorMs, chosen }: TrackViewProps): VNode {
+export function TrackView({ track, cursorMs, chosen, onView }: TrackViewProps): VNode {
   const element = useRef<HTMLDivElement>(null);
   const map = useRef<HistoryMap>(null);
+  const latestOnView = useRef(onView);
+  latestOnView.current = onView;
 
   useLayoutEffect(() => {
     const current = access.value;
     map.current = new HistoryMap(element.current!, current.stage === "in" ? current.session.tiles : null);
     map.current.onPick((atMs) => cursorMs.value = atMs);
-    return () => map.current!.remove();
+    const stopFollowing = map.current.onView((view) => latestOnView.current(view));
+    return () => {
+      stopFollowing();
+      map.current!.remove();
+    };
   }, []);
   useLayoutEffect(() => {
     map.current!.draw(track);

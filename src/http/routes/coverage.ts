@@ -4,20 +4,15 @@ import { findGateway } from "../../gateways/gateways.ts";
 import { json, type Router, router, SERIAL } from "../openapi.ts";
 import { found } from "../problem.ts";
 import type { Services } from "../services.ts";
+import { AreaQuery } from "./area.ts";
 
 const DAY_MS = 86_400_000;
-const Lon = z.coerce.number().min(-180).max(180);
-const Lat = z.coerce.number().min(-90).max(90);
 
-const CoverageQuery = z.object({
+const CoverageQuery = AreaQuery.safeExtend({
   zoom: z.coerce.number().int().min(0).max(22).describe("Of a web map, on which a cell is 32 pixels wide"),
-  west: Lon.default(-180),
-  south: Lat.default(-90),
-  east: Lon.default(180).describe("Less than `west` for an area across longitude 180"),
-  north: Lat.default(90),
   days: z.coerce.number().int().min(1).max(366).default(30),
   gateway: z.string().regex(SERIAL, "Use the `id` of a gateway").optional(),
-}).refine(({ south, north }) => south <= north, { path: ["south"], error: "This cannot be more than north" });
+});
 
 const Coverage = z.object({
   cells: z.array(z.object({

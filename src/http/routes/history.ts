@@ -7,11 +7,16 @@ import { findTracker } from "../../tracking/trackers.ts";
 import { Bound, json, type Router, router, SerialParam } from "../openapi.ts";
 import { found } from "../problem.ts";
 import type { Services } from "../services.ts";
+import { AreaQuery } from "./area.ts";
 
 const [EARLIEST, LATEST] = [new Date(0), new Date("9999-01-01")];
 
-const SpanQuery = z.object({ from: Bound, to: Bound })
-  .refine(({ from, to }) => !from || !to || from <= to, { path: ["to"], error: "This cannot be before `from`" });
+const IN_ORDER = z.refine<Partial<Span>>(({ from, to }) => !from || !to || from <= to, {
+  path: ["to"],
+  error: "This cannot be before `from`",
+});
+const SpanQuery = z.object({ from: Bound, to: Bound }).check(IN_ORDER);
+const HistoryQuery = AreaQuery.safeExtend(SpanQuery.shape).check(IN_ORDER);
 
 const Samples = z.array(z.tuple([z.number(), z.number().nullable()]))
   .describe("[milliseconds since 1970, value], oldest first");
@@ -55,12 +60,14 @@ export function historyRoutes({ sql }: Services): Router {
       method: "get",
       path: "/trackers/{id}/history",
       summary: "Read a tracker's track, trips, stops and speed, thinned if there is much",
-      request: { params: SerialParam, query: SpanQuery },
+      description: "Given an area, the track has its detail there, and little more than stops and gaps elsewhere.",
+      request: { params: SerialParam, query: HistoryQuery },
       responses: { 200: json("The history", History) },
     }),
     async (c) => {
       const { id } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
-      return c.json(await traceHistory(readFixes(sql, id, closed(c.req.valid("query"))), c.req.raw.signal));
+      const { from, to, ...focus } = c.req.valid("query");
+      return c.json(await traceHistory(readFixes(sql, id, closed({ from, to })), c.req.raw.signal, focus));
     },
   );
 

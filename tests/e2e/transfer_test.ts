@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import type { Page } from "playwright-core";
+import { storeLongDrive } from "../history/paths.ts";
 import { DESKTOP, openBrowser, PHONE } from "../support/browser.ts";
 import { startFobwatch } from "../support/fobwatch.ts";
 import { assertSound, click, fact, fill, HOSTILE, openTracker, refusals, signIn } from "../support/pages.ts";
@@ -71,3 +72,29 @@ for (const [size, options] of Object.entries({ desktop: DESKTOP, phone: PHONE })
     assert.deepEqual(refusals(errors), [400, 400]);
   });
 }
+
+Deno.test("an exported day keeps its last hour where the clocks go back at midnight", async () => {
+  await using fobwatch = await startFobwatch({ web: true });
+  // 23:30 on 4 April, twice, and then 00:30.
+  await fobwatch.deliver(...[2, 3, 4].map((hour) => uplink({ ...SQUARE, at: new Date(`2026-04-05T0${hour}:30Z`) })));
+  const { page } = await openTracker(fobwatch, "/data", { timezoneId: "America/Santiago" });
+  await fill(page, { "Last day": "0026-04-04" });
+  await page.getByText("Write the year in full").waitFor();
+  await fill(page, { "Last day": "2026-04-04" });
+  const [download] = await Promise.all([page.waitForEvent("download"), click(page, "Download GPX")]);
+  assert.equal((await Deno.readTextFile(await download.path())).match(/<trkpt/g).length, 2);
+});
+
+Deno.test("an export that is over the limit of an import goes into another tracker whole", async () => {
+  await using fobwatch = await startFobwatch({ web: true });
+  await fobwatch.deliver(uplink(), uplink({ deviceId: "old" }));
+  const { id } = await fobwatch.tracker("old");
+  await storeLongDrive(fobwatch.services().sql, id, new Date("2026-03-14T00:00Z"), 55_000);
+  const { text } = await fobwatch.api.request("GET", `/trackers/${id}/export?format=geojson`);
+  assert.ok(text.length > 10 * 1024 * 1024);
+  const { page, errors } = await openTracker(fobwatch, "/data");
+  await choose(page, "old.geojson", text);
+  await click(page, "Import 55,000 fixes");
+  await page.getByText("55,000 fixes imported.").waitFor();
+  assert.deepEqual(errors, []);
+});

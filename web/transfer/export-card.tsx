@@ -4,6 +4,7 @@ import { useId, useState } from "preact/hooks";
 import type { FormatId } from "../../src/transfer/export/formats.ts";
 import { Choice } from "../components/form.tsx";
 import { ErrorText } from "../components/states.tsx";
+import { boundsOf, DAY_LIMITS, isDay } from "../history/days.ts";
 
 const FORMATS: Record<FormatId, [title: string, text: string]> = {
   gpx: ["GPX", "For GPS devices and outdoor apps."],
@@ -18,9 +19,10 @@ export function ExportCard({ trackerId }: { trackerId: string }): VNode {
   const [to, setTo] = useState("");
   const query = new URLSearchParams({
     format,
-    ...from && { from: new Date(`${from}T00:00`).toISOString() },
-    ...to && { to: new Date(`${to}T23:59:59.999`).toISOString() },
+    ...isDay(from) && { from: boundsOf({ first: from, last: from }).from },
+    ...isDay(to) && { to: boundsOf({ first: to, last: to }).to },
   });
+  const fault = faultOf(from, to);
   return (
     <section class="card card-form transfer" aria-label="Export">
       <div class="card-title">
@@ -32,18 +34,21 @@ export function ExportCard({ trackerId }: { trackerId: string }): VNode {
         <Day label="First day" onChange={setFrom} />
         <Day label="Last day" onChange={setTo} />
       </div>
-      {from && to && from > to
-        ? <ErrorText error={new Error("The last day is before the first.")} />
-        : (
-          <div class="button-row">
-            {/* A plain link, so that the browser writes a large file to disk as it comes. */}
-            <a class="button primary" href={`/api/v1/trackers/${trackerId}/export?${query}`} download>
-              <Download />Download {FORMATS[format][0]}
-            </a>
-          </div>
-        )}
+      {fault ? <ErrorText error={new Error(fault)} /> : (
+        <div class="button-row">
+          {/* A plain link, so that the browser writes a large file to disk as it comes. */}
+          <a class="button primary" href={`/api/v1/trackers/${trackerId}/export?${query}`} download>
+            <Download />Download {FORMATS[format][0]}
+          </a>
+        </div>
+      )}
     </section>
   );
+}
+
+function faultOf(from: string, to: string): string | undefined {
+  if ([from, to].some((day) => day && !isDay(day))) return "Write the year in full, such as 2026.";
+  if (from && to && from > to) return "The last day is before the first.";
 }
 
 function Day({ label, onChange }: { label: string; onChange(day: string): void }): VNode {
@@ -51,7 +56,7 @@ function Day({ label, onChange }: { label: string; onChange(day: string): void }
   return (
     <div class="field">
       <label for={id}>{label}</label>
-      <input id={id} type="date" max="9998-12-31" onInput={({ currentTarget }) => onChange(currentTarget.value)} />
+      <input id={id} type="date" {...DAY_LIMITS} onInput={({ currentTarget }) => onChange(currentTarget.value)} />
     </div>
   );
 }

@@ -28,7 +28,7 @@ export function FenceImport({ onImported }: { onImported(): void }): VNode {
 }
 
 function Steps({ onImported, onClose }: { onImported(): void; onClose(): void }): VNode {
-  const upload = useUpload<GeofenceImport>("/geofences/import", onImported);
+  const upload = useUpload<GeofenceImport>("/geofences/import", { onImported });
   const { preview, done, error } = upload;
   return (
     <div class="transfer">

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import type { HistoryImport } from "../../src/http/routes/imports.ts";
+import { addUp } from "../../src/transfer/parts.ts";
 import { Fact, Note } from "../components/readouts.tsx";
 import { ErrorText } from "../components/states.tsx";
 import { coordinates, count, dateTime } from "../format.ts";
@@ -9,7 +10,7 @@ import { UploadSteps } from "./upload-steps.tsx";
 import { useUpload } from "./use-upload.ts";
 
 export function ImportCard({ trackerId }: { trackerId: string }): VNode {
-  const upload = useUpload<HistoryImport>(`/trackers/${trackerId}/positions/import`);
+  const upload = useUpload<HistoryImport>(`/trackers/${trackerId}/positions/import`, { addUp });
   const { preview, done, error } = upload;
   return (
     <section class="card card-form transfer" aria-label="Import">
@@ -17,7 +18,8 @@ export function ImportCard({ trackerId }: { trackerId: string }): VNode {
         <h2>Import</h2>
         <p>
           Add history from another device, from Traccar, or from log.csv and old.csv on the tracker’s CIRCUITPY drive.
-          Nobody is alerted, and importing a file twice does no harm.
+          Nobody is alerted, and importing a file twice does no harm. Fobwatch’s exports and Traccar’s CSV can be of any
+          size.
         </p>
       </div>
       <UploadSteps

@@ -1,5 +1,6 @@
 import { useRef, useState } from "preact/hooks";
 import { MOST_BYTES, TOO_LARGE } from "../../src/transfer/limit.ts";
+import { cutToLimit } from "../../src/transfer/parts.ts";
 import { type Question, questionsIn } from "../../src/transfer/questions.ts";
 import { ApiError, callSlow } from "../api.ts";
 
@@ -24,8 +25,14 @@ export interface Upload<Result> extends UploadState<Result> {
   confirm(): void;
 }
 
+interface UploadOptions<Result> {
+  onImported?(): void;
+  /** With it, a large export is sent in parts. */
+  addUp?(outcomes: Result[]): Result;
+}
+
 /** A dry run, again with answers while the server has questions, and then for real. */
-export function useUpload<Result>(path: string, onImported?: () => void): Upload<Result> {
+export function useUpload<Result>(path: string, { onImported, addUp }: UploadOptions<Result>): Upload<Result> {
   const [state, setState] = useState<UploadState<Result>>({ questions: [], answers: {} });
   const latest = useRef(0);
 
@@ -34,11 +41,17 @@ export function useUpload<Result>(path: string, onImported?: () => void): Upload
     const show = (outcome: Partial<UploadState<Result>>): void => {
       if (request === latest.current) setState({ file, questions, answers, ...outcome });
     };
-    if (file.size > MOST_BYTES) return show({ error: new Error(`This file is ${TOO_LARGE}`) });
     show({ busy: dryRun ? "reading" : "importing" });
     try {
+      const parts = addUp ? await cutToLimit(file) : file.size <= MOST_BYTES && [file];
+      if (!parts) throw new Error(`This file is ${TOO_LARGE}`);
       const query = new URLSearchParams({ ...answers, dryRun: String(dryRun) });
-      const result = await callSlow<Result>("POST", `${path}?${query}`, file);
+      const outcomes: Result[] = [];
+      for (const part of parts) {
+        if (request !== latest.current) return;
+        outcomes.push(await callSlow<Result>("POST", `${path}?${query}`, part));
+      }
+      const result = addUp?.(outcomes) ?? outcomes[0];
       show(dryRun ? { preview: result } : { done: result, questions: [] });
       if (!dryRun) onImported?.();
     } catch (error) {

@@ -17,6 +17,8 @@ for (const [size, options] of Object.entries({ desktop: DESKTOP, phone: { ...PHO
     await click(owner, "Create link");
     const link = await owner.locator(".copyable code").innerText();
     await owner.getByText(HOSTILE).waitFor();
+    const { y, height } = await owner.locator(".copyable").boundingBox();
+    assert.ok(y + height < options.viewport.height - 60, "The link is clear of the bar at the bottom");
     await assertSound(owner);
 
     await using stranger = await openBrowser(options);

@@ -42,7 +42,7 @@ export function ShareLinks({ tracker }: { tracker: Tracker }): VNode {
         </Form>
       </section>
       {fresh && (
-        <section key={fresh.id} class="card card-body highlight" role="status">
+        <section key={fresh.id} ref={reveal} class="card card-body highlight" role="status">
           <h2>Copy the link now</h2>
           <p>It will not be shown again. Its map appears with the tracker’s next position.</p>
           <Copyable label="the link" text={fresh.url} />
@@ -51,6 +51,12 @@ export function ShareLinks({ tracker }: { tracker: Tracker }): VNode {
       <Loaded resource={shares}>{(items) => <ShareList shares={items} onRevoke={revoke} />}</Loaded>
     </>
   );
+}
+
+/** On a phone it appears below the fold. */
+function reveal(element: HTMLElement | null): void {
+  // Preact gives the element before it is in the page.
+  queueMicrotask(() => element?.scrollIntoView({ block: "center" }));
 }
 
 /** A tracker that nobody has named goes by its ID, which is not for strangers. */

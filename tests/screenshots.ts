@@ -3,9 +3,11 @@ import { fileURLToPath } from "node:url";
 import { openBrowser } from "./support/browser.ts";
 import { ADDRESS, spawnFobwatch } from "./support/process.ts";
 
+const VIEWPORT = { width: 1200, height: 650 };
+
 await using demo = spawnFobwatch("demo");
 await using browser = await openBrowser({
-  viewport: { width: 1200, height: 650 },
+  viewport: VIEWPORT,
   deviceScaleFactor: 1.5,
   reducedMotion: "reduce",
 });
@@ -17,7 +19,24 @@ async function save(name: string) {
   await page.screenshot({ path: fileURLToPath(new URL(`../docs/images/${name}.png`, import.meta.url)) });
 }
 
-await page.goto(await demo.printed(ADDRESS));
+const address = await demo.printed(ADDRESS);
+await page.setViewportSize({ width: 1200, height: 700 });
+await page.goto(`${address}/geofences`);
+await page.getByRole("link", { name: "Kauppi forest" }).click();
+await save("geofences");
+
+await page.goto(address);
+await page.getByRole("link", { name: "Van 1" }).click();
+await page.getByRole("link", { name: "History" }).click();
+await page.setViewportSize({ width: 1200, height: 1060 });
+await page.getByRole("link", { name: "Previous day" }).click();
+await page.waitForURL(/day=/);
+await page.getByRole("button", { name: /^Left Depot/ }).nth(1).click();
+await page.getByRole("button", { name: "Show the whole track" }).click();
+await save("history");
+
+await page.setViewportSize(VIEWPORT);
+await page.goto(address);
 await page.getByRole("link", { name: "Cargo bike" }).click();
 await page.getByRole("button", { name: "Press panic" }).click();
 await page.getByRole("link", { name: "3 of 3 messages sent" }).first().waitFor();

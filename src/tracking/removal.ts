@@ -1,6 +1,8 @@
 import { announce } from "../db/changes.ts";
-import type { Queryable, Sql } from "../db/connection.ts";
+import { outlastDeadlocks, type Queryable, type Sql } from "../db/connection.ts";
 import { Refusal } from "../errors.ts";
+import { beginErasing, thinOut } from "../privacy/erasure.ts";
+import { forgetStrangeGateways } from "../privacy/trim.ts";
 
 /** Someone may be waiting for help. Nothing that silences their tracker or drops its messages is done meanwhile. */
 export async function refuseIfAlerting(sql: Queryable, fleetId: string, trackerId: string): Promise<void> {
@@ -11,14 +13,24 @@ export async function refuseIfAlerting(sql: Queryable, fleetId: string, trackerI
 }
 
 /** Deletes a tracker with its incidents and its whole history. If it is heard again, it starts as a new one. */
-export function deleteTracker(sql: Sql, fleetId: string, id: string): Promise<void> {
-  return sql.begin(async (tx) => {
+export async function deleteTracker(sql: Sql, fleetId: string, id: string): Promise<void> {
+  await refuseIfAlerting(sql, fleetId, id);
+  await thinOut(sql, { fleetId, trackerId: id });
+  await outlastDeadlocks(sql, async (tx) => {
     const { length } = await tx`select from trackers where fleet_id = ${fleetId} and id = ${id} for update`;
     if (length === 0) throw new Refusal("missing", "There is no such tracker.");
     await refuseIfAlerting(tx, fleetId, id);
     await tx`delete from trackers where id = ${id}`;
-    await tx`delete from uplinks where tracker_id = ${id}`;
-    await tx`delete from positions where tracker_id = ${id}`;
-    await announce(tx, { topic: "trackers", fleetId, ids: [id] }, { topic: "incidents", fleetId });
+    await tx`
+      update geofences set tracker_ids = array_remove(tracker_ids, ${id}::bigint)
+      where fleet_id = ${fleetId} and ${id}::bigint = any(tracker_ids)`;
+    await forgetStrangeGateways(tx, fleetId, "infinity");
+    await announce(
+      tx,
+      { topic: "trackers", fleetId, ids: [id] },
+      { topic: "incidents", fleetId },
+      { topic: "gateways", fleetId },
+    );
   });
+  await beginErasing(sql);
 }

@@ -1,19 +1,29 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { buffer } from "node:stream/consumers";
+import { promisify } from "node:util";
+import { crc32 } from "node:zlib";
+import yauzl from "yauzl";
 import type { Client } from "../support/api.ts";
 
-const READ_ZIP = `import io, json, sys, zipfile
-archive = zipfile.ZipFile(io.BytesIO(sys.stdin.buffer.read()))
-json.dump({name: archive.read(name).decode() for name in archive.namelist()}, sys.stdout)`;
-
-/** The text of each file, as Python reads it. It checks their checksums. */
-export async function unzip(zip: ReadableStream<Uint8Array>): Promise<Record<string, string>> {
-  const python = new Deno.Command("python3", { args: ["-c", READ_ZIP], stdin: "piped", stdout: "piped" }).spawn();
-  await zip.pipeTo(python.stdin);
-  return JSON.parse(new TextDecoder().decode((await python.output()).stdout));
+/** The text of each file, read by a library that had no part in writing it. */
+export async function unzip(bytes: Uint8Array) {
+  const zip = await promisify(yauzl.fromBuffer)(Buffer.from(bytes), {});
+  const entries = [];
+  await new Promise((resolve, reject) =>
+    zip.on("entry", (one) => entries.push(one)).on("end", resolve).on("error", reject)
+  );
+  const files: Record<string, string> = {};
+  for (const entry of entries) {
+    const content = await buffer(await promisify(zip.openReadStream).call(zip, entry));
+    assert.equal(crc32(content), entry.crc32, entry.fileName);
+    files[entry.fileName] = content.toString();
+  }
+  return files;
 }
 
 export async function downloadExport(url: string, { headers }: Client) {
   const response = await fetch(`${url}/api/v1/fleet/export`, { headers });
   assert.equal(response.status, 200);
-  return await unzip(response.body!);
+  return await unzip(await response.bytes());
 }

@@ -100,20 +100,32 @@ function faultOfPolygon(given: Ring[]): string | null {
   }
   const rings = unwrapAll(given);
   if (rings.some((ring) => ring[0][0] !== ring.at(-1)![0])) return "It goes round a pole: use a circle there";
-  const [crossing] = findIntersections({
-    type: "Feature",
-    properties: null,
-    geometry: { type: "Polygon", coordinates: rings },
-  }, false);
+  // A hole may touch another ring at a corner, as those of land registers do.
+  const corners = new Set(rings.flat().map(keyOf));
+  const meetings = rings.length > 1 ? meetingsOf(rings) : [];
+  const crossing = rings.flatMap((ring) => meetingsOf([ring]))[0] ?? meetings.find((at) => !corners.has(keyOf(at)));
   if (crossing) {
     return `Its edges cross near ${crossing[1].toFixed(5)}, ${near(crossing[0], 0).toFixed(5)}: move a corner`;
   }
-  if (flatten(rings, rings[0][0]).some((ring) => areaOf(ring) < 1)) {
-    return "A ring encloses nothing: its corners are on one line";
-  }
+  const areasM2 = flatten(rings, rings[0][0]).map(areaOf);
+  if (areasM2.some((areaM2) => areaM2 < 1)) return "A ring encloses nothing: its corners are on one line";
   const [outline, ...holes] = rings;
-  const strays = holes.some(([corner]) => !booleanPointInPolygon(corner, { type: "Polygon", coordinates: [outline] }));
-  return strays ? "A hole lies outside its outline: use a MultiPolygon for separate areas" : null;
+  const touches = new Set(meetings.map(keyOf));
+  // Without a touch, a hole is all on the side of its first corner.
+  const strays = holes.flatMap((hole) => touches.size > 0 ? hole : [hole[0]]).some((corner) =>
+    !touches.has(keyOf(corner)) && !booleanPointInPolygon(corner, { type: "Polygon", coordinates: [outline] })
+  );
+  if (strays) return "A hole lies outside its outline: use a MultiPolygon for separate areas";
+  return areasM2.reduce((left, holeM2) => left - holeM2) < 1 ? "Its holes leave nothing of it: remove one" : null;
+}
+
+function meetingsOf(coordinates: Ring[]): number[][] {
+  return findIntersections({ type: "Feature", properties: null, geometry: { type: "Polygon", coordinates } }, false);
+}
+
+/** Equal for places within about a millimetre. */
+function keyOf([lon, lat]: number[]): string {
+  return `${Math.round(lon * 1e8)} ${Math.round(lat * 1e8)}`;
 }
 
 /** The same longitude, on the copy of the world that is closest to another. */

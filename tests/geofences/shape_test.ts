@@ -20,6 +20,13 @@ Deno.test("a hole is outside, whichever way the rings turn", () => {
   assert.deepEqual(held(polygon(box(24, 61, 23, 62), box(23.4, 61.4, 23.6, 61.6)), places), [true, false, false]);
 });
 
+Deno.test("a hole may touch its outline, at a corner or on an edge", () => {
+  for (const touch of [[23, 61], [23, 61.3]]) {
+    const field = polygon(box(23, 61, 24, 62), [touch, [23.5, 61.2], [23.5, 61.7], touch]);
+    assert.deepEqual(held(field, [[23.4, 61.4], [23.8, 61.4]]), [false, true]);
+  }
+});
+
 Deno.test("a shape across longitude 180 is the small one, in one piece, in two, or as a circle", () => {
   const places = [[179.9, -17], [-179.9, -17], [180, -17], [0, -17], [178, -17], [-179.55, -17]];
   assert.deepEqual(held(polygon(box(179, -18, -179, -16), box(-179.6, -17.1, -179.5, -16.9)), places), [
@@ -57,6 +64,9 @@ const BROKEN: [geometry: object, reason: RegExp][] = [
   [polygon([[0, 0], [1, 1], [2, 2], [0, 0]]), /one line/],
   [polygon([[1, 1], [1, 1], [1, 1], [1, 1]]), /one line/],
   [polygon(box(0, 0, 1, 1), box(2, 2, 3, 3)), /hole lies outside/],
+  [polygon(box(0, 0, 1, 1), [[0.5, 0.5], [1, 0.2], [2, 0.5], [1, 0.8], [0.5, 0.5]]), /hole lies outside/],
+  [polygon(box(0, 0, 1, 1), box(1, 1, 2, 2)), /hole lies outside/],
+  [polygon(box(0, 0, 1, 1), box(0, 0, 1, 1)), /leave nothing/],
   [polygon(box(0, 0, 1, 1), box(0.5, 0.5, 3, 3)), /edges cross/],
   [polygon([[0, 80], [120, 80], [-120, 80], [0, 80]]), /round a pole/],
   [{ type: "Point", coordinates: [0, 0] }, /needs radiusM/],

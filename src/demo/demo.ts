@@ -80,7 +80,7 @@ export async function startDemo(): Promise<Demo> {
       const caller = (await createFirstAdmin(sql, { email: "demo@example.org", password: newToken() }))!;
       const { fleetId } = caller;
       const policy = await setUpAlerts(sql, vault, fleetId);
-      await drawFences(sql, fleetId);
+      const startTelling = await drawFences(sql, fleetId);
       const { id } = await createNetwork(sql, vault, fleetId, {
         kind: "ttn",
         name: "Tampere demo",
@@ -103,6 +103,7 @@ export async function startDemo(): Promise<Demo> {
         const policyId = name.startsWith("Home care") ? policy.id : null;
         await updateTracker(sql, fleetId, id, { name, icon, group, colour: GROUP_COLOURS[group], policyId });
       }
+      await startTelling();
       keepReporting();
       visitor.resolve(caller);
     },

@@ -1,9 +1,12 @@
 import type { Sql } from "../db/connection.ts";
-import { createFences, FENCE_DEFAULTS } from "../geofences/geofences.ts";
+import { createFences, FENCE_DEFAULTS, updateFence } from "../geofences/geofences.ts";
 
-/** They are drawn before the week of history is sent, so that it has their events. Nobody is told of those. */
-export async function drawFences(sql: Sql, fleetId: string): Promise<void> {
-  await createFences(sql, fleetId, [
+/**
+ * They are drawn before the week of history is sent, so that it has their events. Nobody is told of those: the returned
+ * function has the depot tell of departures from then on.
+ */
+export async function drawFences(sql: Sql, fleetId: string): Promise<() => Promise<unknown>> {
+  const [depot] = await createFences(sql, fleetId, [
     { ...FENCE_DEFAULTS, name: "Depot", geometry: { type: "Point", coordinates: [23.7700, 61.4930] }, radiusM: 250 },
     {
       ...FENCE_DEFAULTS,
@@ -22,4 +25,5 @@ export async function drawFences(sql: Sql, fleetId: string): Promise<void> {
       },
     },
   ]);
+  return () => updateFence(sql, fleetId, depot, { notify: { ...depot.notify, on: ["exit"] } });
 }

@@ -38,7 +38,11 @@ export class SimulatedTracker {
   /** The messages of the week before the start. */
   *history(): Generator<string> {
     const endMs = this.#startMs - (this.character.silentH ?? 0) * HOUR_MS;
-    for (let ms = this.#setOffMs - HISTORY_MS; ms < endMs; ms += this.#waitMs(ms)) yield this.report(ms);
+    const [from, to] = this.character.unheard ?? [0, 0];
+    for (let ms = this.#setOffMs - HISTORY_MS; ms < endMs; ms += this.#waitMs(ms)) {
+      const [message, share] = [this.report(ms), this.#sinceSetOffMs(ms) / this.#roundMs];
+      if (ms >= this.#setOffMs || !(share > from && share < to)) yield message;
+    }
   }
 
   press(): void {

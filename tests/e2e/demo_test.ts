@@ -28,6 +28,8 @@ Deno.test("the demo needs no account, has a week of history, alerts its inbox an
 
   const events = (await get(`/trackers/${van.id}/events`)).items;
   assert.deepEqual(new Set(events.map(({ kind }) => kind)), new Set(["geofence-enter", "geofence-exit"]));
+  const unheard = (await get("/trackers")).items.find(({ name }) => name === "Van 2");
+  assert.match(JSON.stringify(await get(`/trackers/${unheard.id}/history`)), /"silence"/);
   for (const name of ["Low battery 1", "Silent 1"]) await page.getByRole("button", { name }).waitFor();
 
   const commercial = (await get("/trackers")).items.filter(({ model }) => model);

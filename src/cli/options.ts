@@ -17,7 +17,7 @@ export function place(text: string): { lat: number; lon: number } {
   throw new InvalidArgumentError("Give latitude and longitude in degrees, such as 61.4961,23.7622.");
 }
 
-export function readGivenFile(path: string): Promise<Uint8Array> {
+export function readGivenFile(path: string): Promise<Uint8Array<ArrayBuffer>> {
   return Deno.readFile(path).catch((cause) => {
     throw new OperatorError(`Cannot read ${path} (${describeError(cause)}): check the path.`, { cause });
   });

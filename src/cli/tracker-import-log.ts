@@ -7,7 +7,8 @@ import type { Tracker } from "../http/resources.ts";
 import type { HistoryImport } from "../http/routes/imports.ts";
 import { belongsTo } from "../provisioning/drive/checks.ts";
 import { pickDrive } from "../provisioning/drive/drives.ts";
-import { MOST_BYTES, TOO_LARGE } from "../transfer/limit.ts";
+import { TOO_LARGE } from "../transfer/limit.ts";
+import { addUp, cutToLimit } from "../transfer/parts.ts";
 import { type Question, questionsIn } from "../transfer/questions.ts";
 import { type Api, openApi, pickTracker, Refused } from "./api.ts";
 import { readGivenFile } from "./options.ts";
@@ -25,7 +26,10 @@ export function addImportLogCommand(tracker: Command): void {
   tracker.command("import-log")
     .description("add the log on a tracker's drive, or GPX, CSV, KML or GeoJSON files, to its history")
     .argument("<tracker>", "its device ID, DevEUI or name")
-    .argument("[files...]", "files of up to 10 MB (default: the log on the drive)")
+    .argument(
+      "[files...]",
+      "files of up to 10 MB, or larger exports of Fobwatch or Traccar (default: the log on the drive)",
+    )
     .option("--drive <path>", "the drive (default: the only one)")
     .option("--dry-run", "show what would be imported")
     .option("--time-zone <name>", "the zone of times that have none, such as Europe/Helsinki")
@@ -55,11 +59,23 @@ async function importLogs(wanted: string, files: string[], { drive, ...options }
   }
 }
 
-/** Again with the answers, for as long as the server has questions. */
 async function send(api: Api, { id }: Tracker, file: string, options: Options): Promise<HistoryImport> {
-  const bytes = await readGivenFile(file);
-  if (bytes.length > MOST_BYTES) throw new OperatorError(`${file} is ${TOO_LARGE}`);
+  const parts = await cutToLimit(new Blob([await readGivenFile(file)]));
+  if (!parts) throw new OperatorError(`${file} is ${TOO_LARGE}`);
   const query = new URLSearchParams(Object.entries(options));
+  const outcomes: HistoryImport[] = [];
+  for (const part of parts) outcomes.push(await sendPart(api, id, file, await part.bytes(), query));
+  return addUp(outcomes);
+}
+
+/** Again with the answers, for as long as the server has questions. They stay in the query, for the next part. */
+async function sendPart(
+  api: Api,
+  id: string,
+  file: string,
+  bytes: Uint8Array<ArrayBuffer>,
+  query: URLSearchParams,
+): Promise<HistoryImport> {
   while (true) {
     try {
       return await api.call<HistoryImport>("POST", `/trackers/${id}/positions/import?${query}`, bytes);

@@ -14,6 +14,7 @@ export interface EmbeddedPostgres extends AsyncDisposable {
 
 const USER = "fobwatch";
 const LOG_FILE = "postgres.log";
+const PASSWORD_COPY = "password.initdb";
 const START_ATTEMPTS = 5;
 const WATCH_MS = 1000;
 const SETTINGS = [
@@ -64,11 +65,13 @@ async function initialise(run: Runner, home: string, password: string): Promise<
   }
   await Deno.writeTextFile(marker, "");
 
-  const passwordFile = await Deno.makeTempFile();
+  // Named from the cluster's folder, since those further up may be closed to Postgres's user.
+  const passwordFile = join(home, PASSWORD_COPY);
+  await Deno.chmod(home, 0o711);
   try {
-    await Deno.writeTextFile(passwordFile, password);
+    await Deno.writeTextFile(passwordFile, password, { mode: 0o600 });
     await handOver(passwordFile, cluster);
-    const options = [`--username=${USER}`, `--pwfile=${passwordFile}`, "--auth=scram-sha-256", "--encoding=UTF8"];
+    const options = [`--username=${USER}`, `--pwfile=../${PASSWORD_COPY}`, "--auth=scram-sha-256", "--encoding=UTF8"];
     const { success, output } = await run("initdb", [...options, "--no-locale"]);
     if (!success) throw failure("be created", output.split("\n")[0]);
   } finally {
@@ -107,8 +110,8 @@ async function keepRunning(run: Runner, cluster: string, port: number, signal: A
 async function isRunning(run: Runner, cluster: string): Promise<boolean> {
   if (Deno.build.os !== "linux") return (await run("pg_ctl", ["status"])).success;
   const pidFile = join(cluster, "postmaster.pid");
-  const [pid, , , port] = (await readIfThere(pidFile)).split("\n");
-  if ((await readIfThere(`/proc/${parseInt(pid)}/cmdline`)).includes(`\0-p\0${port}\0`)) return true;
+  const port = Number((await readIfThere(pidFile)).split("\n")[3]);
+  if (port && isTaken(port)) return true;
   await rm(pidFile, { force: true });
   return false;
 }
@@ -141,6 +144,16 @@ async function stop(run: Runner): Promise<void> {
 function freePort(): number {
   using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   return listener.addr.port;
+}
+
+function isTaken(port: number): boolean {
+  try {
+    Deno.listen({ hostname: "127.0.0.1", port }).close();
+    return false;
+  } catch (error) {
+    if (error instanceof Deno.errors.AddrInUse) return true;
+    throw error;
+  }
 }
 
 function failure(action: string, reason: string): OperatorError {

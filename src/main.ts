@@ -1,3 +1,7 @@
 import { runCommandLine } from "./cli/program.ts";
+import { settleIn } from "./launch/confine.ts";
+import { readHandoff } from "./launch/handoff.ts";
 
-Deno.exit(await runCommandLine(Deno.args));
+const { folder, args } = readHandoff();
+if (folder) settleIn(folder);
+Deno.exit(await runCommandLine(args));

@@ -1,20 +1,21 @@
 import { parseConfig, readEnvironment } from "../config.ts";
 import { startDemo } from "../demo/demo.ts";
+import { makeDemoFolder, readHandoff } from "../launch/handoff.ts";
 import { startServer } from "../server.ts";
 
 /** The only settings that apply, so that the demo can never touch real data or message a real person. */
 const HONOURED = /^FOBWATCH_(HOST|PORT|PUBLIC_URL|TILE_URL|TILE_ATTRIBUTION|TILE_LAYERS)$/;
 
 export async function demo(waitForStop: () => Promise<void>): Promise<void> {
+  await using parts = new AsyncDisposableStack();
+  const dataDir = readHandoff().folder ?? await makeDemoFolder();
+  parts.defer(() => Deno.remove(dataDir, { recursive: true }));
+
   const config = parseConfig(
     Object.fromEntries(Object.entries(readEnvironment()).filter(([name]) => HONOURED.test(name))),
   );
   console.error("Starting a throwaway server with a week of history…");
 
-  await using parts = new AsyncDisposableStack();
-  const dataDir = await Deno.makeTempDir({ prefix: "fobwatch-demo-" });
-  parts.defer(() => Deno.remove(dataDir, { recursive: true }));
-  await Deno.chmod(dataDir, 0o711);
   const world = parts.use(await startDemo());
   const server = parts.use(await startServer({ ...config, ...world.providers, dataDir }, { demo: world }));
   await world.populate(server.services.sql, server.services.vault);

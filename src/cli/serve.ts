@@ -1,4 +1,5 @@
 import { parseConfig, readEnvironment, unknownSettings } from "../config.ts";
+import { giveUpDeno } from "../launch/confine.ts";
 import { log } from "../log.ts";
 import { startServer } from "../server.ts";
 
@@ -6,6 +7,7 @@ export async function serve(waitForStop: () => Promise<void>, signal: AbortSigna
   const env = readEnvironment();
   const config = parseConfig(env);
   await using server = await startServer(config, { signal });
+  giveUpDeno();
 
   console.log(`Fobwatch is running at ${server.url}`);
   if (server.setupUrl) console.log(`Create the first account at ${server.setupUrl}`);

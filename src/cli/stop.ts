@@ -1,9 +1,8 @@
-import { readFileSync } from "node:fs";
+import { readHandoff } from "../launch/handoff.ts";
+import { hasEnded } from "../launch/launchers.ts";
 import { log } from "../log.ts";
 
-/** What stands between a person and this process when they run `deno task start` or `npx deno task start`. */
-const LAUNCHER = /^(\S*node |npm exec |sh -c )?\S*deno\S* task [^&]*$/;
-const LAUNCHER_POLL_MS = 250;
+const LAUNCHER_POLL_MS = 1000;
 
 /** A terminal and `deno task` both pass on one Ctrl-C, so only a signal this much later is a second one. */
 const SECOND_SIGNAL_MS = 2000;
@@ -39,9 +38,9 @@ export async function untilStopped(
     });
   }
   // npx passes no signal on, and nothing can pass on SIGKILL. Left behind, we would hold the port and the data.
-  const launchers = findLaunchers();
-  Deno.unrefTimer(setInterval(() => {
-    if (launchers.some((pid) => commandOf(pid) === "")) requestStop("the command that started Fobwatch has ended");
+  const { launchers } = readHandoff();
+  Deno.unrefTimer(setInterval(async () => {
+    if (await hasEnded(launchers).catch(() => false)) requestStop("the command that started Fobwatch has ended");
   }, LAUNCHER_POLL_MS));
 
   let started = false;
@@ -59,30 +58,4 @@ export async function untilStopped(
 function giveUp(): never {
   log("Stopped without waiting for the rest. The next start takes over from here.");
   Deno.exit(1);
-}
-
-/** Finds none where there is no /proc. */
-function findLaunchers(): number[] {
-  const launchers: number[] = [];
-  for (let pid = Deno.ppid; LAUNCHER.test(commandOf(pid) ?? ""); pid = parentOf(pid)) {
-    launchers.push(pid);
-  }
-  return launchers;
-}
-
-function commandOf(pid: number): string | undefined {
-  return readProc(pid, "cmdline")?.replaceAll("\0", " ");
-}
-
-function parentOf(pid: number): number {
-  return Number(/^PPid:\s*(\d+)/m.exec(readProc(pid, "status") ?? "")?.[1]);
-}
-
-/** Empty for a process that has ended; undefined when that cannot be told. */
-function readProc(pid: number, file: string): string | undefined {
-  try {
-    return readFileSync(`/proc/${pid}/${file}`, "utf8");
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === "ENOENT" ? "" : undefined;
-  }
 }

@@ -5,7 +5,8 @@ import { eventually } from "./eventually.ts";
 
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 
-const MAIN = ["run", "-A", "-q", `--config=${ROOT}deno.json`, `${ROOT}src/main.ts`];
+/** What `deno task fobwatch` runs, from any folder. */
+export const LAUNCH = ["run", "-q", "--no-prompt", "-P=launcher", `--config=${ROOT}deno.json`, `${ROOT}src/launch.ts`];
 
 export const ADMIN_SETTINGS = { ADMIN_EMAIL: ADMIN.email, ADMIN_PASSWORD: ADMIN.password };
 
@@ -21,17 +22,29 @@ export function providerSettings(twilio?: Config["twilio"], smtp?: Config["smtp"
   };
 }
 
-/** Runs `deno` with these settings and none of the developer's own, from the environment or from a .env file. */
-export function spawnDeno(args: string[], settings: Record<string, string> = {}, cwd = "tests", input = "") {
+/** These settings and none of the developer's own, from the environment or from a .env file. */
+function surroundings(settings: Record<string, string>, cwd = "tests") {
   const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => !name.startsWith("FOBWATCH_"));
-  const given = Object.entries({ PORT: "0", TILE_URL: "none", MPY_CROSS_URL: "none", ...settings }).filter((
-    [, value],
-  ) => value);
-  const child = new Deno.Command(Deno.execPath(), {
-    args,
+  const given = Object.entries({ PORT: "0", TILE_URL: "none", MPY_CROSS_URL: "none", ...settings })
+    .filter(([, value]) => value);
+  return {
     cwd: cwd.startsWith("/") ? cwd : ROOT + cwd,
     clearEnv: true,
     env: Object.fromEntries([...inherited, ...given.map(([name, value]) => [`FOBWATCH_${name}`, value])]),
+  };
+}
+
+/** The arguments for `deno run` that the launcher gives a command. */
+export function launchArguments(command: string[], settings: Record<string, string> = {}, cwd?: string) {
+  const args = [...LAUNCH, "--print", ...command];
+  const launcher = new Deno.Command(Deno.execPath(), { args, ...surroundings(settings, cwd), stderr: "inherit" });
+  return new TextDecoder().decode(launcher.outputSync().stdout).split("\0");
+}
+
+export function spawnDeno(args: string[], settings: Record<string, string> = {}, cwd?: string, input = "") {
+  const child = new Deno.Command(Deno.execPath(), {
+    args,
+    ...surroundings(settings, cwd),
     stdin: input ? "piped" : "null",
     stdout: "piped",
     stderr: "piped",
@@ -66,8 +79,9 @@ export function spawnDeno(args: string[], settings: Record<string, string> = {},
   };
 }
 
+/** As `deno task start` does it, so that a signal goes to the server itself. */
 export function spawnFobwatch(command: string, settings: Record<string, string> = {}, cwd?: string) {
-  return spawnDeno([...MAIN, command], settings, cwd);
+  return spawnDeno(["run", ...launchArguments([command], settings, cwd)], settings, cwd);
 }
 
 /** Runs a command against a running server, to its end. */
@@ -77,7 +91,7 @@ export function runCommand(
   { input, settings }: { input?: string; settings?: Record<string, string> } = {},
 ) {
   const server = { PUBLIC_URL: url, API_TOKEN: api.headers.authorization.split(" ")[1] };
-  return spawnDeno([...MAIN, ...args], { ...server, ...settings }, undefined, input).ended;
+  return spawnDeno([...LAUNCH, ...args], { ...server, ...settings }, undefined, input).ended;
 }
 
 export const ADDRESS = /running at (\S+)\n/;

@@ -2,6 +2,7 @@ import { collectReports, type Sender, startDispatcher } from "./alerts/dispatche
 import { runTimers } from "./alerts/timers.ts";
 import { CHANNEL_IDS } from "./channels/channel.ts";
 import { type Chore, startChore } from "./chore.ts";
+import { shedBacklogs } from "./quotas/messages.ts";
 import { sendDownlinks } from "./tracking/downlinks.ts";
 import { runWatchdogs } from "./watchdogs/faults.ts";
 
@@ -15,6 +16,7 @@ export function startAlerting(sender: Sender): AsyncDisposable & { vital: Record
   parts.use(startDispatcher(sender, SEND_MS));
   parts.use(startChore("ask for delivery reports", 1000, () => collectReports(sender)));
   parts.use(startChore("send downlinks", 500, () => sendDownlinks(sql, vault)));
+  parts.use(startChore("limit the waiting messages", 2000, () => shedBacklogs(sql)));
   const available = CHANNEL_IDS.filter((id) => channels[id]);
   const vital = {
     "escalation": parts.use(startChore("run the incidents' timers", 500, () => runTimers(sql))),

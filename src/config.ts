@@ -1,9 +1,13 @@
+import { isIP } from "node:net";
 import { resolve } from "node:path";
 import { parseEnv } from "node:util";
 import envPaths from "env-paths";
+import ipaddr from "ipaddr.js";
 import { z } from "zod";
 import { Email, Password } from "./accounts/credentials.ts";
 import { describeError, OperatorError } from "./errors.ts";
+import { MOST_FENCES } from "./geofences/geofences.ts";
+import type { Quotas } from "./quotas/quotas.ts";
 import { readUserText } from "./user-text.ts";
 
 export type Environment = Record<string, string | undefined>;
@@ -19,6 +23,10 @@ export interface Config {
   admin?: { email: string; password: string };
   /** Anyone may make an account. */
   signUp: boolean;
+  /** The addresses and CIDR ranges whose X-Forwarded-For is believed. */
+  trustedProxies: string[];
+  limits: { strangerPerMin: number; callerPerMin: number; costlyPerMin: number; streams: number };
+  quotas: Quotas;
   smtp?: { url: string; from: string };
   twilio?: { accountSid: string; authToken: string; from: string; voiceFrom?: string; apiUrl: string };
   smsGatewayUrl?: string;
@@ -47,6 +55,10 @@ const TileUrl = z.string().regex(/^https?:\/\/(\{s\}\.)?[\w.-]+(:\d+)?\/(?=.*\{z
 const TileLayers = z.array(z.strictObject({ name: z.string().trim().min(1), url: TileUrl, attribution: z.string() }))
   .refine((layers) => new Set(["Standard", "Built-in", ...layers.map(({ name }) => name)]).size === layers.length + 2);
 
+const count = (byDefault: number, least = 0): z.ZodType<number> =>
+  z.string().regex(/^\d{1,9}$/).transform(Number).pipe(z.number().min(least)).default(byDefault)
+    .describe(`a whole number from ${least} up, such as ${byDefault}`);
+
 /** Each description finishes the sentence "set it to …". docs/settings.md explains the settings. */
 const Settings = z.object({
   HOST: z.string().regex(/^[\w.:-]+$/).default("127.0.0.1").describe("an address of this machine, such as 127.0.0.1"),
@@ -62,6 +74,22 @@ const Settings = z.object({
   ADMIN_EMAIL: Email.optional().describe("an email address"),
   ADMIN_PASSWORD: Password.optional().describe("a password of at least 8 characters"),
   SIGN_UP: z.enum(["open", "closed"]).default("closed").describe("open or closed"),
+  TRUSTED_PROXIES: z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean))
+    .refine((ranges) => ranges.every(isAddressRange)).default([])
+    .describe("addresses or ranges with commas between, such as 127.0.0.1,10.0.0.0/8"),
+  RATE_STRANGER: count(1200, 1),
+  RATE_USER: count(30_000, 1),
+  RATE_COSTLY: count(300, 1),
+  LIVE_STREAMS: count(200, 1),
+  QUOTAS: z.enum(["guests", "all", "none"]).default("guests").describe("guests, all or none"),
+  QUOTA_SMS: count(50),
+  QUOTA_SMS_CEILING: count(200),
+  QUOTA_EMAIL: count(200),
+  QUOTA_EMAIL_CEILING: count(1000),
+  QUOTA_TRACKERS: count(10_000),
+  QUOTA_NETWORKS: count(50),
+  QUOTA_CONTACTS: count(200),
+  QUOTA_GEOFENCES: count(MOST_FENCES),
   SMTP_URL: withScheme(/^smtps?:\/\/./).optional().describe("a URL such as smtps://user:password@mail.example.org"),
   MAIL_FROM: z.string().regex(/^([^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/).optional()
     .describe("a sender such as alerts@example.org or Fobwatch <alerts@example.org>"),
@@ -117,6 +145,14 @@ export function parseConfig(env: Environment): Config {
     secretKey: settings.SECRET_KEY,
     admin: admin && { email: admin[0], password: admin[1] },
     signUp: settings.SIGN_UP === "open",
+    trustedProxies: settings.TRUSTED_PROXIES,
+    limits: {
+      strangerPerMin: settings.RATE_STRANGER,
+      callerPerMin: settings.RATE_USER,
+      costlyPerMin: settings.RATE_COSTLY,
+      streams: settings.LIVE_STREAMS,
+    },
+    quotas: quotas(settings),
     smtp: smtp && { url: smtp[0], from: smtp[1] },
     twilio: twilio &&
       {
@@ -155,9 +191,29 @@ function together(settings: Settings, ...names: Name[]): string[] | undefined {
   );
 }
 
+/** A ceiling is the most that is ever sent, so it lowers a quota that is above it. */
+function quotas(settings: Settings): Quotas {
+  const most = {
+    sms: Math.min(settings.QUOTA_SMS, settings.QUOTA_SMS_CEILING),
+    smsCeiling: settings.QUOTA_SMS_CEILING,
+    email: Math.min(settings.QUOTA_EMAIL, settings.QUOTA_EMAIL_CEILING),
+    emailCeiling: settings.QUOTA_EMAIL_CEILING,
+    trackers: settings.QUOTA_TRACKERS,
+    networks: settings.QUOTA_NETWORKS,
+    contacts: settings.QUOTA_CONTACTS,
+    geofences: Math.min(settings.QUOTA_GEOFENCES, MOST_FENCES),
+  };
+  return { appliesTo: settings.QUOTAS, most };
+}
+
 function tiles({ TILE_URL: url = OPENSTREETMAP.url, TILE_ATTRIBUTION: attribution }: Settings): Config["tiles"] {
   if (url === "none") return null;
   return { url, attribution: attribution ?? OPENSTREETMAP.attribution };
+}
+
+function isAddressRange(text: string): boolean {
+  const [address] = text.split("/");
+  return isIP(address) !== 0 && (address === text ? ipaddr.isValid(text) : ipaddr.isValidCIDR(text));
 }
 
 function jsonOrNull(text: string): unknown {

@@ -23,6 +23,8 @@ import { webhookOnlyApp } from "./http/routes/webhook.ts";
 import type { Services } from "./http/services.ts";
 import { startRetention } from "./privacy/retention.ts";
 import { driveSettings } from "./provisioning/drive/settings.ts";
+import { saveQuotas } from "./quotas/quotas.ts";
+import { withinTrackerQuota } from "./quotas/trackers.ts";
 import { ingest } from "./tracking/ingest.ts";
 import { openIntake } from "./tracking/intake.ts";
 import { stepRedecode } from "./tracking/redecode.ts";
@@ -53,7 +55,7 @@ const HEARTBEAT_MS = 30_000;
 export async function startServer(config: Config, { demo, assets, signal }: ServerOptions = {}): Promise<Server> {
   await using parts = new AsyncDisposableStack();
   parts.use(await lockDataDir(config.dataDir));
-  const listener = parts.use(listen(config.host, config.port));
+  const listener = parts.use(listen(config.host, config.port, config.trustedProxies));
   const publicUrl = config.publicUrl ?? listener.url;
   const vault = createVault(config.secretKey ?? await keepSecret(join(config.dataDir, "secret.key")));
   const intake = parts.use(await openIntake(config.dataDir, vault));
@@ -66,6 +68,7 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
   if (feeds.count > 0) await waitForPostgres(databaseUrl, signal);
   await migrateWithoutLimit(databaseUrl);
   const sql = parts.adopt(await connect(databaseUrl), (sql) => sql.end({ timeout: 2 }));
+  await saveQuotas(sql, config.quotas);
   const setupToken = await admitFirstUser(sql, config);
   const changes = await listenForChanges(sql);
 
@@ -79,7 +82,7 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
   const tally = parts.use(new GatewayTally(sql));
   parts.use(
     await intake.attach(sql, changes, async (batch) => {
-      const outcomes = await ingest(sql, fences, batch, new Date());
+      const outcomes = await withinTrackerQuota(sql, batch, (batch) => ingest(sql, fences, batch, new Date()));
       tally.add(outcomes);
       return outcomes;
     }),
@@ -97,6 +100,7 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
   const settings = {
     publicUrl,
     signUp: config.signUp,
+    limits: config.limits,
     smtp: config.smtp,
     tiles: config.tiles,
     moreTiles: config.moreTiles,

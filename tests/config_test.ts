@@ -26,6 +26,9 @@ Deno.test("settings are tidied", () => {
 
 const BAD = {
   PORT: "70000",
+  TRUSTED_PROXIES: "127.0.0.1,proxy.example.org",
+  RATE_USER: "-7",
+  QUOTAS: "some of them",
   PUBLIC_URL: "fob.example.org",
   DATABASE_URL: "mysql://me:hunter2@host/db",
   SECRET_KEY: "hunter2",

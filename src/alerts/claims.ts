@@ -11,10 +11,22 @@ export interface Claim extends Facts {
   /** This one included. */
   attempts: number;
   copies: number;
+  copiesCounted: number;
+  fleetId: string;
+  hasQuotas: boolean;
   contactId: string | null;
   address: string;
+  trusted: boolean;
   sealedSecret: Uint8Array | null;
   urgent: boolean;
+}
+
+/** How many sends may be under way at once. A guest is a fleet with quotas. */
+export interface Places {
+  total: number;
+  perFleet: number;
+  perGuest: number;
+  perAddress: number;
 }
 
 type Row = Omit<Claim, "position"> & { lat: number; lon: number; fixedAt: Date | null };
@@ -27,35 +39,50 @@ const LONGEST_WAIT_S = { urgent: 55, routine: 600 };
 const MOST_COPIES = 2;
 const NEXT_COPY = "45 seconds";
 
-/** Claims due messages, with what there is to say now. Panics go first, and first attempts get a head start. */
+/**
+ * Claims due messages, with what there is to say now. Panics go first, fleets take turns, and first attempts get a
+ * head start.
+ */
 export async function claimMessages(
   sql: Sql,
   channel: ChannelId,
-  { total, perAddress }: { total: number; perAddress: number },
-  held: Pick<Claim, "id" | "address">[],
+  { total, perFleet, perGuest, perAddress }: Places,
+  held: Pick<Claim, "id" | "fleetId" | "address">[],
 ): Promise<Claim[]> {
-  const [ids, addresses] = [held.map(({ id }) => id), held.map(({ address }) => address)];
+  const [ids, fleets] = [held.map(({ id }) => id), held.map(({ fleetId }) => fleetId)];
+  const addresses = held.map(({ fleetId, address }) => `${fleetId} ${address}`);
   const due = sql`state = 'pending' and channel = ${channel} and next_attempt_at <= now()`;
-  const turn = sql`not urgent, next_attempt_at - case when attempts = 0 then interval '5 seconds' else '0' end`;
+  const turn = sql`next_attempt_at - case when attempts = 0 then interval '5 seconds' else '0' end`;
   const rows = await sql<Row[]>`
-    with m as (
+    with waiting as (
+      select m.id, i.fleet_id, address, urgent, ${turn} as turn,
+        row_number() over (partition by i.fleet_id, address order by not urgent, ${turn}) as place
+      from (select * from messages where ${due} and id <> all(${ids}::uuid[])) m join incidents i on i.id = m.incident_id
+    ), shares as materialized (
+      select fleet_id, cardinality(array_positions(${fleets}::uuid[], fleet_id)) as taken,
+        case when has_quotas(fleet_id) then ${perGuest}::int else ${perFleet}::int end as share
+      from waiting group by fleet_id
+    ), queue as (
+      select id, urgent, turn, share, taken + row_number() over (partition by fleet_id order by not urgent, turn) as place
+      from waiting join shares using (fleet_id)
+      where case when place > ${perAddress} then false
+        else place + cardinality(array_positions(${addresses}::text[], fleet_id || ' ' || address)) <= ${perAddress} end
+    ), m as (
       update messages set attempts = attempts + 1, sending = true, last_attempt_at = now(),
         next_attempt_at = now() + ${CLAIM}::interval
       where id = any(array(
-        select id from messages where ${due} and id in (
-          select id from (
-            select id, address, row_number() over (partition by address order by ${turn}) as place
-            from messages where ${due} and id <> all(${ids}::uuid[])
-          ) queue
-          where place + cardinality(array_positions(${addresses}::text[], address)) <= ${perAddress}
-        )
-        order by ${turn} limit ${total - held.length} for update skip locked
+        select id from messages where ${due} and id = any(array(
+          select id from queue where place <= share order by not urgent, place, turn limit ${total - held.length}
+        ))
+        for update skip locked
       ))
       returning *
     ), begun as (
       insert into attempts (message_id, number) select id, attempts from m
     )
     select m.id, m.number, m.attempts, m.copies, m.contact_id, m.address, m.sealed_secret, m.urgent, m.kind, m.channel,
+      m.copies_counted, i.fleet_id, has_quotas(i.fleet_id),
+      exists (select from contacts where id = m.contact_id and trusted_urls ->> (m.channel || 'Url') = m.address) as trusted,
       m.time_zone, m.step, m.incident_id, i.kind as incident_kind, i.state, i.tracker_id, i.subject_name, i.detail, i.opened_at,
       i.cleared_at, i.fixed_at, i.lat, i.lon, i.fix_suspect, i.acknowledged_by, i.resolved_by,
       coalesce(t.name, i.subject_name, '') as name, t.battery_volts, t.battery_percent, t.battery_profile,

@@ -5,6 +5,7 @@ import { newWebhookSecret } from "../channels/webhook.ts";
 import { announce } from "../db/changes.ts";
 import { type Fragment, outlastDeadlocks, type Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import type { TrustedUrls } from "../outbound/trust.ts";
 import { enqueue, type Order } from "./outbox.ts";
 import { addressesOf } from "./recipients.ts";
 
@@ -18,9 +19,10 @@ export interface ContactFields {
   ntfyToken?: string | null;
   webhookUrl?: string | null;
   timeZone?: string;
+  trustedUrls?: TrustedUrls;
 }
 
-export interface Contact extends Required<Omit<ContactFields, "ntfyToken">> {
+export interface Contact extends Required<Omit<ContactFields, "ntfyToken" | "trustedUrls">> {
   id: string;
   hasNtfyToken: boolean;
   /** The addresses whose latest message failed for good, such as a number that has opted out. */
@@ -111,6 +113,10 @@ export async function findContact(sql: Sql, fleetId: string, id: string): Promis
   return (await select(sql, fleetId, sql`c.id = ${id}`)).at(0);
 }
 
+export async function readTrustedUrls(sql: Sql, fleetId: string, id: string): Promise<TrustedUrls | undefined> {
+  return (await sql`select trusted_urls from contacts where fleet_id = ${fleetId} and id = ${id}`).at(0)?.trustedUrls;
+}
+
 export async function listContacts(sql: Sql, fleetId: string, { limit, cursor }: PageQuery): Promise<Page<Contact>> {
   const after = cursor ? sql`c.id > ${cursor}` : sql`true`;
   const contacts = await select(sql, fleetId, sql`${after} order by c.id limit ${limit + 1}`);
@@ -129,7 +135,7 @@ async function select(sql: Sql, fleetId: string, condition: Fragment): Promise<C
         select json_build_object('channel', a.channel, 'answer', m.answer)
         from ${addressesOf(sql)} cross join lateral (
           select state, address, answer from messages
-          where contact_id = c.id and channel = a.channel and state not in ('pending', 'cancelled')
+          where contact_id = c.id and channel = a.channel and state not in ('pending', 'cancelled') and not held
           order by number desc limit 1
         ) m
         where m.state = 'failed' and m.address = a.address
@@ -148,6 +154,7 @@ function toRow(vault: Vault, fields: ContactFields, before?: Contact): { row: ob
     time_zone: fields.timeZone,
     ntfy_url: fields.ntfyUrl,
     sealed_ntfy_token: fields.ntfyToken ? vault.seal(fields.ntfyToken) : moved("ntfyUrl") ? null : fields.ntfyToken,
+    trusted_urls: fields.trustedUrls,
     webhook_url: fields.webhookUrl,
     sealed_webhook_secret: webhookSecret ? vault.seal(webhookSecret) : moved("webhookUrl") ? null : undefined,
   };

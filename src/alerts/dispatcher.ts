@@ -5,9 +5,19 @@ import type { Changes } from "../db/changes.ts";
 import { isTransient, type Sql } from "../db/connection.ts";
 import { describeError } from "../errors.ts";
 import { log } from "../log.ts";
+import { PrivateAddressError } from "../outbound/addresses.ts";
+import { spendQuota } from "../quotas/messages.ts";
 import { Wakeup } from "../wakeup.ts";
 import { within } from "../within.ts";
-import { type Claim, claimChecks, claimMessages, recordDelivery, recordReport, renewClaims } from "./claims.ts";
+import {
+  type Claim,
+  claimChecks,
+  claimMessages,
+  type Places,
+  recordDelivery,
+  recordReport,
+  renewClaims,
+} from "./claims.ts";
 import { linkTo } from "./links.ts";
 import { compose } from "./wording.ts";
 
@@ -25,13 +35,13 @@ export interface Sender {
 const POLL_MS = 500;
 const RENEW_MS = 1000;
 const SEND_DEADLINE_MS = 20_000;
-/** Sends under way at once. Where each address is a server of its own, one that hangs must not take every place. */
-const PLACES: Record<ChannelId, { total: number; perAddress: number }> = {
-  sms: { total: 32, perAddress: 32 },
-  email: { total: 16, perAddress: 16 },
-  voice: { total: 16, perAddress: 16 },
-  ntfy: { total: 128, perAddress: 4 },
-  webhook: { total: 128, perAddress: 4 },
+/** No fleet can take every place, and where each address is a server of its own, one that hangs takes only a few. */
+const PLACES: Record<ChannelId, Places> = {
+  sms: { total: 64, perFleet: 32, perGuest: 8, perAddress: 32 },
+  email: { total: 32, perFleet: 16, perGuest: 4, perAddress: 16 },
+  voice: { total: 32, perFleet: 16, perGuest: 4, perAddress: 16 },
+  ntfy: { total: 384, perFleet: 128, perGuest: 16, perAddress: 4 },
+  webhook: { total: 384, perFleet: 128, perGuest: 16, perAddress: 4 },
 };
 const NOT_SET_UP: Partial<Record<ChannelId, string>> = {
   sms: "No SMS provider is set up on this server.",
@@ -125,6 +135,9 @@ async function send(sender: Sender, claim: Claim, cutOff: AbortSignal): Promise<
 async function attempt(sender: Sender, claim: Claim, cutOff: AbortSignal): Promise<Delivery> {
   const channel = sender.channels[claim.channel];
   if (!channel) return { outcome: "retry", answer: NOT_SET_UP[claim.channel]! };
+  // A message that cannot be counted goes all the same.
+  const heldBack = await spendQuota(sender.sql, claim).catch((error) => log("Cannot count a message", error));
+  if (heldBack) return { outcome: "refused", answer: heldBack };
   const deadline = new AbortController();
   const timer = setTimeout(
     () => deadline.abort(new Error(`No answer within ${SEND_DEADLINE_MS / 1000} s.`)),
@@ -134,6 +147,7 @@ async function attempt(sender: Sender, claim: Claim, cutOff: AbortSignal): Promi
   try {
     return await channel(toMessage(sender, claim), signal);
   } catch (error) {
+    if (error instanceof PrivateAddressError) return { outcome: "refused", answer: `${error.message}.` };
     // `fetch` names the address, whose path can be a secret.
     const answer = describeError(signal.aborted ? signal.reason : error).replace(/^error sending request .*?\): /, "");
     return { outcome: NEVER_CONNECTED.test(answer) ? "retry" : "unknown", answer };
@@ -143,12 +157,12 @@ async function attempt(sender: Sender, claim: Claim, cutOff: AbortSignal): Promi
 }
 
 function toMessage({ vault, publicUrl, takesReplies }: Sender, claim: Claim): Message {
-  const { id, attempts: attempt, copies, address, sealedSecret, urgent } = claim;
+  const { id, attempts: attempt, copies, address, trusted, sealedSecret, urgent } = claim;
   const personal = claim.contactId !== null && (claim.incidentKind === "panic" || claim.incidentKind === "drill");
   const page = claim.incidentKind === "geofence" ? `trackers/${claim.trackerId}` : `incidents/${claim.incidentId}`;
   const link = personal ? linkTo(vault, publicUrl, claim) : `${publicUrl}/${page}`;
   const acknowledges = personal && (claim.state === "open" || claim.incidentKind === "drill");
   const secret = sealedSecret && vault.open(sealedSecret) || undefined;
   const wording = compose(claim, { link, acknowledges, bySms: takesReplies }, new Date());
-  return { id, attempt, copies, address, secret, urgent, link, acknowledges, ...wording };
+  return { id, attempt, copies, address, trusted, secret, urgent, link, acknowledges, ...wording };
 }

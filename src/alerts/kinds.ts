@@ -13,6 +13,7 @@ export const FAULTS = {
   "gateway-offline": { begun: (name) => `Gateway offline: ${name}`, over: (name) => `Gateway online again: ${name}` },
   "feed-down": { begun: (name) => `No uplinks from ${name}`, over: (name) => `Uplinks again from ${name}` },
   "provider-failing": { begun: (name) => `Alerts are failing: ${name}`, over: (name) => `Alerts work again: ${name}` },
+  "quota": { begun: (name) => `Quota reached: ${name}`, over: (name) => `Quota renewed: ${name}` },
 } satisfies Record<string, Fault>;
 export type FaultKind = keyof typeof FAULTS;
 export const FAULT_KINDS = Object.keys(FAULTS) as FaultKind[];

@@ -11,6 +11,8 @@ export interface Message {
   address: string;
   /** The address's own credential: an ntfy token or a webhook's signing secret. */
   secret?: string;
+  /** An administrator saved the address, so it may be private. */
+  trusted?: boolean;
   urgent: boolean;
   subject: string;
   /** Worded for the channel. A webhook's is JSON, and a call's is what to say. */
@@ -50,7 +52,7 @@ export interface Channel {
 export type Channels = Partial<Record<ChannelId, Channel>>;
 
 /** For an HTTP provider's answer that is no success. After a server's error the message may have gone all the same. */
-export function httpFailure({ status, headers }: Response, answer: string): Delivery {
+export function httpFailure({ status, headers }: Pick<Response, "status" | "headers">, answer: string): Delivery {
   const after = headers.get("retry-after") ?? "";
   const retryAfterS = (/^\d+$/.test(after) ? Number(after) : (Date.parse(after) - Date.now()) / 1000) || undefined;
   return { outcome: status >= 500 && status !== 503 ? "unknown" : "retry", answer, ...retryAfterS && { retryAfterS } };

@@ -1,6 +1,7 @@
 /** Webhooks as the Standard Webhooks specification has them. */
 import { Buffer } from "node:buffer";
 import { createHmac, randomBytes } from "node:crypto";
+import { request } from "../outbound/request.ts";
 import { type Channel, httpFailure } from "./channel.ts";
 
 const PREFIX = "whsec_";
@@ -15,12 +16,12 @@ export function signWebhook(secret: string, id: string, timestamp: string, body:
 }
 
 /** The receiver's body is never read: the address is a user's, and could be anything. */
-export const webhook: Channel = async ({ id, address, secret, body }, signal) => {
+export const webhook: Channel = async ({ id, address, trusted, secret, body }, signal) => {
   if (!secret) {
     return { outcome: "refused", answer: "Its signing secret cannot be read: save the contact's webhook again" };
   }
   const timestamp = String(Math.floor(Date.now() / 1000));
-  const response = await fetch(address, {
+  const response = await request(address, trusted, {
     method: "POST",
     headers: {
       "content-type": "application/json",
@@ -29,10 +30,9 @@ export const webhook: Channel = async ({ id, address, secret, body }, signal) =>
       "webhook-signature": signWebhook(secret, id, timestamp, body),
     },
     body,
-    redirect: "manual",
+    mostBytes: 0,
     signal,
   });
-  await response.body?.cancel();
   const answer = `HTTP ${response.status}`;
   if (response.ok) return { outcome: "delivered", answer };
   if (response.status < 400) return { outcome: "refused", answer: `${answer}: a redirect is not followed` };

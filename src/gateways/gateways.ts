@@ -10,6 +10,7 @@ export interface Installation {
   region: string;
   protocol: string;
   apiUrl: string;
+  apiTrusted: boolean;
 }
 
 export interface Gateway {
@@ -53,6 +54,7 @@ export async function saveOwnGateway(sql: Sql, fleetId: string, gateway: OwnGate
     region: gateway.region,
     protocol: gateway.protocol,
     api_url: gateway.apiUrl,
+    api_trusted: gateway.apiTrusted,
     ca_certificate: gateway.caCertificate ?? null,
     sealed_status_key: gateway.sealedStatusKey,
     check_due_at: new Date(0),

@@ -11,6 +11,7 @@ interface Watched {
   fleetId: string;
   gatewayId: string;
   apiUrl: string;
+  apiTrusted: boolean;
   caCertificate: string | null;
   sealedStatusKey: Uint8Array;
   connected: boolean | null;
@@ -69,15 +70,17 @@ async function claimDue(sql: Sql): Promise<Watched[]> {
     where id in (
       select id from gateways where check_due_at <= now() order by check_due_at limit ${AT_ONCE} for update skip locked
     )
-    returning id, fleet_id, gateway_id, api_url, ca_certificate, sealed_status_key, connected, status_problem`;
+    returning id, fleet_id, gateway_id, api_url, api_trusted, ca_certificate, sealed_status_key, connected,
+      status_problem`;
 }
 
 async function ask(gateway: Watched, vault: Vault): Promise<{ connected: boolean | null; problem: string | null }> {
   const apiKey = vault.open(gateway.sealedStatusKey);
   const lostKey = `Its status key no longer works: add the gateway again with the ID ${gateway.gatewayId}.`;
   if (apiKey === null) return { connected: null, problem: lostKey };
+  const stack = { ...gateway, apiKey, trustedUrls: gateway.apiTrusted ? { apiUrl: gateway.apiUrl } : undefined };
   try {
-    return { connected: await isGatewayConnected({ ...gateway, apiKey }, gateway.gatewayId), problem: null };
+    return { connected: await isGatewayConnected(stack, gateway.gatewayId), problem: null };
   } catch (error) {
     const { status } = error as { status?: number };
     return { connected: null, problem: status === 401 || status === 403 ? lostKey : describeError(error) };

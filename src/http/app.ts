@@ -1,15 +1,20 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { MiddlewareHandler } from "hono";
-import { bodyLimit } from "hono/body-limit";
 import { except } from "hono/combine";
 import { HTTPException } from "hono/http-exception";
+import { routePath } from "hono/route";
 import { secureHeaders } from "hono/secure-headers";
+import { PostgresError } from "postgres";
 import { Refusal } from "../errors.ts";
 import { log } from "../log.ts";
+import { isOverQuota } from "../quotas/quotas.ts";
 import { MOST_BYTES } from "../transfer/limit.ts";
 import { refuseCrossSite, requireCaller } from "./auth.ts";
 import type { Assets } from "./bundle.ts";
 import { describeApi } from "./description.ts";
+import { checkJson, checkQuery, limitBody } from "./limits/bodies.ts";
+import { limitCostly, limitPasswords } from "./limits/costly.ts";
+import { limitCallers, limitStrangers, limitStreams } from "./limits/rates.ts";
 import { json, type Router, router } from "./openapi.ts";
 import { problem, refused } from "./problem.ts";
 import { accountRoutes, entranceRoutes } from "./routes/accounts.ts";
@@ -33,6 +38,7 @@ import { networkRoutes } from "./routes/networks.ts";
 import { policyRoutes } from "./routes/policies.ts";
 import { privacyRoutes } from "./routes/privacy.ts";
 import { provisioningRoutes } from "./routes/provisioning.ts";
+import { quotaRoutes } from "./routes/quotas.ts";
 import { sharePageRoutes } from "./routes/share-page.ts";
 import { shareRoutes } from "./routes/shares.ts";
 import { trackerRoutes } from "./routes/trackers.ts";
@@ -46,7 +52,7 @@ const MAX_BODY_KB = 256;
 
 export function createApp(services: Services, assets: Assets): Router {
   const app = router();
-  app.use(securityHeaders(services));
+  app.use(securityHeaders(services), limitStrangers(services));
   app.route("/a", linkRoutes(services));
   app.route("/s", sharePageRoutes(services));
   app.use(refuseCrossSite(services));
@@ -58,7 +64,13 @@ export function createApp(services: Services, assets: Assets): Router {
   app.onError((error, c) => {
     if (error instanceof HTTPException) return error.res ?? problem(error.status, `${error.message}.`);
     if (error instanceof Refusal) return refused(error);
-    log(`${c.req.method} ${c.req.path} failed`, error);
+    if (isOverQuota(error)) return problem(409, error.message);
+    // The route's pattern, since a path can hold a token.
+    log(`${c.req.method} ${routePath(c)} failed`, error);
+    // SQLSTATE class 22: a value that passed its schema, but that Postgres cannot hold.
+    if (error instanceof PostgresError && error.code.startsWith("22")) {
+      return problem(400, "A number, a time or a text in the request is out of range.");
+    }
     return problem(500, "The server could not do that; its log has the reason.");
   });
   const description = describeApi(app);
@@ -73,7 +85,8 @@ function apiRoutes(services: Services, description: () => object): Router {
     c.header("cache-control", "no-store");
   });
   api.route("/", webhookRoutes(services));
-  api.use(except((c) => UPLOAD_PATH.test(c.req.path), limitBody(MAX_BODY_KB * 1024, `${MAX_BODY_KB} KB`)));
+  const bodyChecks = [limitBody(MAX_BODY_KB * 1024, `${MAX_BODY_KB} KB`), checkJson, limitPasswords(services)];
+  api.use(checkQuery, ...bodyChecks.map((check) => except((c) => UPLOAD_PATH.test(c.req.path), check)));
   api.openapi(
     createRoute({
       method: "get",
@@ -89,7 +102,9 @@ function apiRoutes(services: Services, description: () => object): Router {
   api.route("/", twilioRoutes(services));
   if (services.demo) api.route("/", demoRoutes(services, services.demo));
 
-  api.use(requireCaller(services), limitBody(MOST_BYTES, `${MOST_BYTES / 1024 / 1024} MB`));
+  api.use(requireCaller(services), limitCallers(services), limitCostly(services));
+  api.use(limitBody(MOST_BYTES, `${MOST_BYTES / 1024 / 1024} MB`));
+  api.use("/live", limitStreams(services));
   const resources = [
     trackerRoutes,
     inspectionRoutes,
@@ -110,15 +125,12 @@ function apiRoutes(services: Services, description: () => object): Router {
     networkRoutes,
     liveRoutes,
     decodeRoutes,
+    quotaRoutes,
     accountRoutes,
     privacyRoutes,
   ];
   for (const routes of resources) api.route("/", routes(services));
   return api;
-}
-
-function limitBody(maxSize: number, limit: string): MiddlewareHandler {
-  return bodyLimit({ maxSize, onError: () => problem(413, `The body is larger than the limit of ${limit}.`) });
 }
 
 function securityHeaders({ publicUrl, tiles, moreTiles }: Services): MiddlewareHandler {

@@ -1,5 +1,6 @@
 import { describeError, OperatorError } from "../errors.ts";
 import { within } from "../within.ts";
+import { clientAddresses } from "./limits/client-address.ts";
 import type { Router } from "./openapi.ts";
 import { problem } from "./problem.ts";
 
@@ -13,14 +14,15 @@ export interface Listener extends AsyncDisposable {
 const GRACE_MS = 5000;
 
 /** Takes the port at once, so that a taken one fails before anything else starts, and answers 503 until `serve`. */
-export function listen(host: string, port: number): Listener {
+export function listen(host: string, port: number, trustedProxies: string[]): Listener {
+  const clientOf = clientAddresses(trustedProxies);
   let app: Router | undefined;
   let server: Deno.HttpServer<Deno.NetAddr>;
   try {
     server = Deno.serve(
       { hostname: host, port, onListen: () => {} },
       (request, { remoteAddr }) =>
-        app?.fetch(request, { remoteAddress: remoteAddr.hostname }) ??
+        app?.fetch(request, { remoteAddress: clientOf(remoteAddr.hostname, request.headers.get("x-forwarded-for")) }) ??
           problem(503, "Fobwatch is starting.", {}, { "retry-after": "1" }),
     );
   } catch (cause) {

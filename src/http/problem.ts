@@ -1,7 +1,6 @@
 import { STATUS_CODES } from "node:http";
 import { HTTPException } from "hono/http-exception";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
-import type { ZodError } from "zod";
 import type { Refusal } from "../errors.ts";
 
 /** An RFC 9457 answer. */
@@ -17,12 +16,16 @@ export function refuse(status: ContentfulStatusCode, detail: string, extra?: obj
   throw new HTTPException(status, { res: problem(status, detail, extra, headers) });
 }
 
+export function tooMany(what: string, waitS: number): Response {
+  return problem(429, `There are too many ${what}: try again in ${waitS} s.`, {}, { "retry-after": String(waitS) });
+}
+
 /** Another fleet's object is answered in the same way as one that does not exist. */
 export function found<Value>(value: Value | undefined | false, what: string): Value {
   return value || refuse(404, `There is no such ${what}.`);
 }
 
-export function invalid({ issues }: ZodError): Response {
+export function invalid({ issues }: { issues: { path: PropertyKey[]; message: string }[] }): Response {
   const errors = issues.slice(0, 20).map(({ path, message }) => ({ field: path.join("."), message }));
   const detail = errors.map(({ field, message }) => `${field && `${field}: `}${message}.`).join(" ");
   return problem(400, detail, { errors });

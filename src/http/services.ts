@@ -22,6 +22,7 @@ export interface Services {
   compilers: Compilers;
   publicUrl: string;
   signUp: boolean;
+  limits: Config["limits"];
   smtp: Config["smtp"];
   twilioAuthToken?: string;
   tiles: Config["tiles"];
@@ -32,6 +33,7 @@ export interface Services {
 }
 
 export interface Env {
+  /** The client behind any trusted proxies: its IPv4 address, or its IPv6 /64. */
   Bindings: { remoteAddress: string };
   Variables: { caller: Caller };
 }

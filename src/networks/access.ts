@@ -46,7 +46,8 @@ export function requireThingsStack({ kind, name }: Pick<SavedNetwork, "kind" | "
 /** A network's settings with its key in the clear, or without one that was sealed under another secret key. */
 export async function readSaved(sql: Sql, vault: Vault, fleetId: string, id?: string): Promise<SavedNetwork[]> {
   const rows = await sql<(SavedNetwork & { sealedApiKey: Uint8Array | null })[]>`
-    select id, kind, name, mqtt_url, username, sealed_api_key, ca_certificate, api_url, identity_url, command_topic
+    select id, kind, name, mqtt_url, username, sealed_api_key, ca_certificate, api_url, identity_url, command_topic,
+      trusted_urls
     from networks
     where fleet_id = ${fleetId} and (${id ?? null}::uuid is null or id = ${id ?? null})`;
   return rows.map(({ sealedApiKey, ...network }) => ({ ...network, apiKey: sealedApiKey && vault.open(sealedApiKey) }));
@@ -78,8 +79,8 @@ export async function acceptKey(network: NetworkFields): Promise<KeyCheck> {
 
 /** Null for a network that lacks something needed to call its API. */
 export function applicationOf(
-  { apiUrl, identityUrl, caCertificate, username, apiKey }: NetworkFields,
+  { apiUrl, identityUrl, caCertificate, username, apiKey, trustedUrls }: NetworkFields,
 ): Application | null {
   if (!apiUrl || !username || !apiKey) return null;
-  return { apiUrl, identityUrl, caCertificate, apiKey, applicationId: username.split("@")[0] };
+  return { apiUrl, identityUrl, caCertificate, apiKey, trustedUrls, applicationId: username.split("@")[0] };
 }

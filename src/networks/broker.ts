@@ -1,7 +1,10 @@
 /** Connecting to an MQTT broker, and saying why that failed. */
 import { randomBytes } from "node:crypto";
-import mqtt, { type MqttClient } from "mqtt";
+import net from "node:net";
+import tls from "node:tls";
+import { MqttClient } from "mqtt";
 import { describeError } from "../errors.ts";
+import { guardedHost, hostOf, PrivateAddressError } from "../outbound/addresses.ts";
 import { within } from "../within.ts";
 import type { NetworkKind } from "./uplink.ts";
 
@@ -11,12 +14,16 @@ export interface Broker {
   username?: string | null;
   password?: string | null;
   caCertificate?: string | null;
+  /** An administrator saved the address, so it may be private. */
+  trusted?: boolean;
 }
 
 export const ANSWER_TIMEOUT_MS = 15_000;
 export const HUNG_UP =
   "The server hung up without answering: check the port, and whether it needs mqtts:// or mqtt://.";
 const KEEPALIVE_S = 20;
+/** MQTT allows 256 MB, all of which would be held in memory. */
+const MOST_PACKET_MB = 16;
 const GOODBYE_MS = 1000;
 
 const LOGIN_REMEDIES: Record<NetworkKind, string> = {
@@ -26,22 +33,41 @@ const LOGIN_REMEDIES: Record<NetworkKind, string> = {
 
 /** One attempt: the client does not reconnect. */
 export function connectToBroker(
-  { url, username, password, caCertificate }: Broker,
+  broker: Broker,
   { clientId = `fobwatch-${randomBytes(6).toString("hex")}`, clean = true }: { clientId?: string; clean?: boolean },
 ): MqttClient {
-  return mqtt.connect(url, {
+  const { username, password } = broker;
+  const socket = openSocket(broker);
+  const client = new MqttClient(() => socket, {
     protocolVersion: 4,
     clientId,
     clean,
     username: username ?? undefined,
     password: password ?? undefined,
-    ca: caCertificate ?? undefined,
     keepalive: KEEPALIVE_S,
     connectTimeout: 2 * ANSWER_TIMEOUT_MS,
     reconnectPeriod: 0,
     resubscribe: false,
     timerVariant: "native",
   });
+  let partBytes = 0;
+  client.on("packetreceive", () => partBytes = 0);
+  socket.on("data", ({ length }) => {
+    partBytes += length;
+    if (partBytes > MOST_PACKET_MB * 1024 * 1024) socket.destroy(new Error(`a message is over ${MOST_PACKET_MB} MB`));
+  });
+  // MQTT.js passes on only the errors that have a code.
+  socket.on("error", (error) => "code" in error || client.emit("error", error));
+  return client;
+}
+
+/** Our own, since MQTT.js cannot be told which addresses it may connect to, and takes a proxy from the environment. */
+function openSocket({ url, caCertificate, trusted }: Broker): net.Socket {
+  const { protocol, port } = new URL(url);
+  const target = trusted ? { host: hostOf(url) } : guardedHost(url);
+  if (protocol === "mqtt:") return net.connect({ ...target, port: Number(port || 1883) });
+  const servername = net.isIP(target.host) ? undefined : target.host;
+  return tls.connect({ ...target, port: Number(port || 8883), servername, ca: caCertificate ?? undefined });
 }
 
 /** Connects with a clean session, does the work and leaves. Gives null, or why it failed. */
@@ -78,6 +104,7 @@ export async function visitBroker(
 export function explain(error: unknown, { kind, url }: Broker): string {
   const { host } = new URL(url);
   const detail = describeError(error);
+  if (error instanceof PrivateAddressError) return `${detail}: give a public one.`;
   switch ((error as { code?: string | number }).code) {
     case 1:
       return `${host} does not speak MQTT 3.1.1.`;

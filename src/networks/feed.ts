@@ -1,6 +1,7 @@
 import type { Vault } from "../accounts/vault.ts";
 import type { Sql } from "../db/connection.ts";
 import { log } from "../log.ts";
+import { isTrusted } from "../outbound/trust.ts";
 import { Backlog } from "./chirpstack/backlog.ts";
 import type { Leases } from "./chirpstack/leases.ts";
 import { parseChirpstackMessage } from "./chirpstack/message.ts";
@@ -59,7 +60,8 @@ export class Feed {
       this.#unreachable = false;
       this.#backlog!.qos = null;
     }
-    if (!onDuty || settings.revision !== this.settings.revision) this.close();
+    const trustChanged = isTrusted(settings, "mqttUrl") !== isTrusted(this.settings, "mqttUrl");
+    if (!onDuty || settings.revision !== this.settings.revision || trustChanged) this.close();
     this.settings = settings;
     if (onDuty && !this.#stop) this.#open((this.#stop = new AbortController()).signal);
   }
@@ -95,7 +97,7 @@ export class Feed {
       return this.#setProblem(`The ${secret} was saved under another secret key: ${remedy}.`);
     }
     staySubscribed({
-      ...{ kind, url, username, password, caCertificate },
+      ...{ kind, url, username, password, caCertificate, trusted: isTrusted(this.settings, "mqttUrl") },
       ...this.#topics(),
       onSubscribed: (sessionPresent) => signal.aborted || this.#setSubscribed(sessionPresent),
       onProblem: (problem) => this.#setProblem(problem),

@@ -73,12 +73,16 @@ export class Feeds implements AsyncDisposable {
    * and the database does not answer.
    */
   async admitWebhook(networkId: string, secret: string): Promise<NetworkKind | false | undefined> {
-    const known = this.#feeds.get(networkId)?.settings;
+    const known = this.settingsOf(networkId);
     if (known) return timingSafeEqual(known.webhookSecretHash, hashToken(secret)) && known.kind;
     let answer: NetworkKind | false | undefined;
     const lookup = this.#sql && admitWebhook(this.#sql, networkId, secret).then((kind) => answer = kind, () => {});
     await within(LOOKUP_MS, lookup);
     return answer;
+  }
+
+  settingsOf(networkId: string): FeedSettings | undefined {
+    return this.#feeds.get(networkId)?.settings;
   }
 
   noteDropped({ networkId, arrivedAt }: Arrival): void {

@@ -4,6 +4,7 @@ import type { CodecId } from "../codecs/decode.ts";
 import { announce } from "../db/changes.ts";
 import type { Fragment, Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import type { TrustedUrls } from "../outbound/trust.ts";
 import { requestBackfill, startAfresh } from "./backfill-turns.ts";
 import { NO_BROKER, QOS_0 } from "./chirpstack/gap-verdict.ts";
 import { eventFilter, type TopicSettings } from "./chirpstack/topics.ts";
@@ -28,6 +29,7 @@ export interface NetworkFields {
   applicationId?: string | null;
   eventTopic?: string | null;
   commandTopic?: string | null;
+  trustedUrls?: TrustedUrls;
 }
 
 /** What came of asking the network about the API key. Both are null where there is no API to ask. */
@@ -36,7 +38,7 @@ export interface KeyCheck {
   keyProblem: string | null;
 }
 
-export interface Network extends Required<Omit<NetworkFields, "apiKey">> {
+export interface Network extends Required<Omit<NetworkFields, "apiKey" | "trustedUrls">> {
   id: string;
   kind: NetworkKind;
   hasApiKey: boolean;
@@ -65,6 +67,8 @@ export interface FeedSettings extends TopicSettings {
   caCertificate: string | null;
   webhookSecretHash: Uint8Array;
   formerFilters: string[];
+  trustedUrls: TrustedUrls;
+  hasQuotas: boolean;
 }
 
 export type ListedFeed = FeedSettings & { status: FeedStatus; statusReason: string | null };
@@ -93,12 +97,14 @@ const columns = (sql: Queryable): Fragment =>
       ) from network_gaps g where g.network_id = networks.id
     ) as gaps`;
 
+/** A user's network comes with `trustedUrls`. Without them it is the server's own, whose broker may be private. */
 export function createNetwork(
   sql: Sql,
   vault: Vault,
   fleetId: string,
   { kind, ...fields }: NetworkFields & Partial<KeyCheck> & { kind: NetworkKind; name: string },
 ): Promise<Network & { webhookSecret: string }> {
+  fields.trustedUrls ??= fields.mqttUrl ? { mqttUrl: fields.mqttUrl } : {};
   const webhookSecret = newToken("fobhook_");
   const row = { fleet_id: fleetId, kind, webhook_secret_hash: hashToken(webhookSecret), ...toRow(vault, fields) };
   return sql.begin(async (tx) => {
@@ -183,7 +189,8 @@ export async function admitWebhook(sql: Sql, id: string, secret: string): Promis
 export async function listFeedSettings(sql: Sql): Promise<ListedFeed[]> {
   return await sql<ListedFeed[]>`
     select id, fleet_id, revision, name, mqtt_url, username, sealed_api_key, ca_certificate, webhook_secret_hash,
-      kind, application_id, event_topic, former_filters, status, status_reason
+      kind, application_id, event_topic, former_filters, status, status_reason, trusted_urls,
+      has_quotas(fleet_id)
     from networks order by id`;
 }
 
@@ -217,7 +224,7 @@ function toNetwork({ rights, qos, ...network }: Row): Network {
 function toRow(
   vault: Vault,
   fields: NetworkFields & Partial<KeyCheck>,
-): Record<string, string | string[] | Uint8Array | null> {
+): Record<string, string | string[] | Uint8Array | TrustedUrls | null> {
   const row = {
     name: fields.name,
     mqtt_url: fields.mqttUrl,
@@ -230,6 +237,7 @@ function toRow(
     application_id: fields.applicationId,
     event_topic: fields.eventTopic,
     command_topic: fields.commandTopic,
+    trusted_urls: fields.trustedUrls,
     rights: fields.rights,
     key_problem: fields.keyProblem,
   };

@@ -28,6 +28,8 @@ const Saved = z.array(z.object({
   applicationId: z.string().nullable().default(null),
   eventTopic: z.string().nullable().default(null),
   formerFilters: z.array(z.string()).default([]),
+  trustedUrls: z.record(z.string(), z.string()).optional(),
+  hasQuotas: z.boolean().default(false),
   heldAs: z.string().nullable().default(null),
 }));
 
@@ -43,7 +45,9 @@ export class Roster {
   async load(): Promise<Entry[]> {
     try {
       this.#saved = await Deno.readTextFile(this.#path);
-      return Saved.decode(JSON.parse(this.#saved));
+      // A copy from before addresses were checked is trusted, as its rows in the database are.
+      return Saved.decode(JSON.parse(this.#saved))
+        .map((entry) => ({ ...entry, trustedUrls: entry.trustedUrls ?? { mqttUrl: entry.mqttUrl ?? "" } }));
     } catch (error) {
       if (!(error instanceof Deno.errors.NotFound)) log(`Cannot read ${this.#path}, and will make it again`, error);
       return [];

@@ -15,6 +15,7 @@ import {
   requireRights,
 } from "../networks/ttn/rights.ts";
 import { type Stack, StackError } from "../networks/ttn/stack.ts";
+import { isTrusted } from "../outbound/trust.ts";
 import { GATEWAY_PROTOCOLS, type GatewayBoardId, type GatewayProtocol, type Region } from "./catalogue.ts";
 import { idFromEui, randomEui } from "./identifiers.ts";
 import { PLANS } from "./radio.ts";
@@ -57,7 +58,12 @@ export async function addGateway(
   try {
     const statusKey = await createGatewayKey(stack, gatewayId, "Fobwatch: status", GATEWAY_STATUS);
     const stationKey = authenticated ? await createGatewayKey(stack, gatewayId, "Basics Station", GATEWAY_LINK) : null;
-    const server = { apiUrl: stack.apiUrl, caCertificate: stack.caCertificate, sealedStatusKey: vault.seal(statusKey) };
+    const server = {
+      apiUrl: stack.apiUrl,
+      apiTrusted: isTrusted(stack, "apiUrl"),
+      caCertificate: stack.caCertificate,
+      sealedStatusKey: vault.seal(statusKey),
+    };
     return { id: await saveOwnGateway(sql, fleetId, { ...gateway, ...server, gatewayId, eui }), stationKey };
   } catch (error) {
     if (!(error instanceof StackError)) throw error;

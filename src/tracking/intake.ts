@@ -29,11 +29,14 @@ const DRAIN_MS = 15_000;
 export async function openIntake(dataDir: string, vault: Vault): Promise<Intake> {
   const folder = join(dataDir, "spool");
   const database = Promise.withResolvers<Write>();
+  const roster = new Roster(join(folder, "networks.json"));
+  // For what the spool holds, which is taken up before the feeds open.
+  const lastKnown = new Map((await roster.load()).map((network) => [network.id, network]));
   const queue: IngestQueue = new IngestQueue(async (batch) => (await database.promise)(batch), new Spool(folder), {
     onLoss: (arrival) => feeds.noteDropped(arrival),
+    ownerOf: (networkId) => feeds.settingsOf(networkId) ?? lastKnown.get(networkId),
   });
-  const roster = new Roster(join(folder, "networks.json"));
-  const feeds = new Feeds({ vault, roster, deliver: (arrival, done) => queue.add(arrival, done) });
+  const feeds: Feeds = new Feeds({ vault, roster, deliver: (arrival, done) => queue.add(arrival, done) });
   await queue.resume();
   await feeds.resume();
 

@@ -6,6 +6,7 @@ import { log } from "../log.ts";
 import type { Outcome } from "../networks/traffic.ts";
 import { type Arrival, excerptOf, type Rejection, type Uplink } from "../networks/uplink.ts";
 import { within } from "../within.ts";
+import { FairLane, type Owner } from "./fair-lane.ts";
 import type { Spool } from "./spool.ts";
 import { type Spoolable, Spooler } from "./spooler.ts";
 
@@ -13,6 +14,7 @@ import { type Spoolable, Spooler } from "./spooler.ts";
 export type Result = Outcome["result"] | "spooled" | "lost";
 
 interface Entry extends Spoolable {
+  owner: Owner;
   done?: (result: Result) => void;
 }
 
@@ -20,10 +22,18 @@ export interface QueueOptions {
   /** How many messages may wait in each lane. */
   capacity?: number;
   onLoss?(arrival: Arrival): void;
+  /** A network that it does not know counts as a fleet of its own. */
+  ownerOf?(networkId: string): Owner | undefined;
 }
 
 const MAX_BATCH = 2000;
 const DEFAULT_CAPACITY = 200_000;
+/** Of a lane's capacity: the most that a fleet with quotas may take, and what any fleet may have even in a full lane. */
+const SHARES = { most: 0.1, assured: 0.005 };
+/** In one batch, for a fleet with quotas. Each can cost hundreds of messages, which the next batch would wait for. */
+const GUEST_PANICS = 20;
+/** After this many batches of panics, the fleets that have none waiting get a batch. */
+const PANIC_RUN = 3;
 const LONGEST_RETRY_MS = 2000;
 const LAST_FLUSH_MS = 10_000;
 
@@ -47,8 +57,9 @@ export class IngestQueue {
   readonly #spooler: Spooler<Entry>;
   readonly #capacity: number;
   readonly #onLoss: QueueOptions["onLoss"];
-  readonly #panics: Entry[] = [];
-  #routine: Entry[] = [];
+  readonly #ownerOf: (arrival: Arrival) => Owner;
+  readonly #panics = new FairLane<Entry>();
+  readonly #routine = new FairLane<Entry>();
   #inFlight: Entry[] = [];
   #writing: Promise<void> | undefined;
   #full = false;
@@ -60,10 +71,11 @@ export class IngestQueue {
     this.#spooler = new Spooler(spool, (entry) => this.#tell(entry, "spooled"));
     this.#capacity = options.capacity ?? DEFAULT_CAPACITY;
     this.#onLoss = options.onLoss;
+    this.#ownerOf = ({ networkId }) => options.ownerOf?.(networkId) ?? { fleetId: networkId, hasQuotas: false };
   }
 
   get waiting(): number {
-    return this.#panics.length + this.#routine.length;
+    return this.#panics.size + this.#routine.size;
   }
 
   get spoolBytes(): number {
@@ -83,22 +95,25 @@ export class IngestQueue {
     if (found.length === 0) return;
     log(`${found.length} messages are in the spool: storing them, panics first.`);
     for (const { arrival, segment } of found) {
-      (segment.lane === "panic" ? this.#panics : this.#routine).push({ arrival, segment, lane: segment.lane });
+      const entry = { arrival, segment, lane: segment.lane, owner: this.#ownerOf(arrival) };
+      (segment.lane === "panic" ? this.#panics : this.#routine).push(entry);
     }
     this.#writing ??= this.#writeAll();
   }
 
   /** Returns at once; `done` is called once, when the message is durable or lost. Panics have a lane of their own. */
   add(arrival: Arrival, done?: Entry["done"]): void {
-    const entry: Entry = { arrival, lane: isPanic(arrival) ? "panic" : "routine", done };
+    const entry: Entry = { arrival, lane: isPanic(arrival) ? "panic" : "routine", owner: this.#ownerOf(arrival), done };
     const lane = entry.lane === "panic" ? this.#panics : this.#routine;
     if (this.#abandoned) return this.#lose(entry);
-    if (lane.length < this.#capacity) {
+    if (this.#hasRoom(lane, entry.owner)) {
       lane.push(entry);
       // The network's storage still has what came from there.
       if (!arrival.backfilled) this.#spooler.watch(entry);
     } else {
-      if (!this.#full) log(`${this.#capacity} messages are waiting for the database: further ones are lost.`);
+      if (!this.#full) {
+        log(`${lane.sizeOf(entry.owner.fleetId)} of a fleet's messages are waiting: its further ones are lost.`);
+      }
       this.#full = true;
       this.#lose(entry);
     }
@@ -111,7 +126,7 @@ export class IngestQueue {
     await within(limitMs, this.#writing);
     await within(LAST_FLUSH_MS, this.#spooler.flush());
     this.#abandoned = true;
-    const left = [...this.#inFlight, ...this.#panics.splice(0), ...this.#routine.splice(0)];
+    const left = [...this.#inFlight, ...this.#panics.take(Infinity), ...this.#routine.take(Infinity)];
     if (this.#spool.held > 0) log(`${this.#spool.held} messages stay in the spool until the next start.`);
     const lost = left.filter(({ segment, arrival }) => !segment && !arrival.backfilled);
     if (lost.length === 0) return;
@@ -121,19 +136,26 @@ export class IngestQueue {
     );
   }
 
+  #hasRoom(lane: FairLane<Entry>, { fleetId, hasQuotas }: Owner): boolean {
+    const share = (lane.sizeOf(fleetId) + 1) / this.#capacity;
+    return share <= SHARES.assured || (lane.size < this.#capacity && (!hasQuotas || share <= SHARES.most));
+  }
+
   async #writeAll(): Promise<void> {
     // Lets the rest of the network read that brought this message join its batch.
     await nextTurn();
-    for (let failures = 0; this.waiting > 0 && !this.#abandoned;) {
-      const urgent = this.#panics.length > 0;
-      const batch = urgent ? this.#takePanics() : this.#routine.splice(0, MAX_BATCH);
+    for (let failures = 0, run = 0; this.waiting > 0 && !this.#abandoned;) {
+      const routine = this.#panics.size === 0 || (run >= PANIC_RUN && failures === 0) ? this.#takeRoutine() : [];
+      const urgent = routine.length === 0;
+      const batch = urgent ? this.#takePanics() : routine;
+      run = urgent ? run + 1 : 0;
       this.#inFlight = batch;
       const unwritten = await this.#writeOrSplit(batch, failures === 0);
       this.#inFlight = [];
       this.#spooler.behind = unwritten.length > 0;
       if (unwritten.length === 0) failures = 0;
       else {
-        (urgent ? this.#panics : this.#routine).unshift(...unwritten);
+        (urgent ? this.#panics : this.#routine).restore(unwritten);
         await sleep(Math.min(50 * 2 ** failures++, LONGEST_RETRY_MS));
       }
     }
@@ -141,14 +163,18 @@ export class IngestQueue {
     this.#writing = undefined;
   }
 
+  #takeRoutine(): Entry[] {
+    return this.#routine.take(MAX_BATCH, ({ fleetId }) => this.#panics.sizeOf(fleetId) > 0 ? 0 : Infinity);
+  }
+
   /** With the same devices' waiting uplinks, which can hold the last fix, or show that this press is a new one. */
   #takePanics(): Entry[] {
-    const panics = this.#panics.splice(0, MAX_BATCH);
+    const panics = this.#panics.take(MAX_BATCH, ({ hasQuotas }) => hasQuotas ? GUEST_PANICS : Infinity);
     const deviceOf = ({ arrival }: Entry): string | undefined =>
       "uplink" in arrival ? arrival.uplink.deviceId : undefined;
     const devices = new Set(panics.map(deviceOf));
-    const related = new Set(this.#routine.filter((entry) => devices.has(deviceOf(entry))).slice(-MAX_BATCH));
-    if (related.size > 0) this.#routine = this.#routine.filter((entry) => !related.has(entry));
+    const related = [...new Set(panics.map(({ owner }) => owner.fleetId))]
+      .flatMap((fleetId) => this.#routine.extract(fleetId, MAX_BATCH, (entry) => devices.has(deviceOf(entry))));
     return [...related, ...panics];
   }
 

@@ -9,6 +9,7 @@ import type { Fragment, Queryable, Sql } from "../db/connection.ts";
 import { rowsOf } from "../db/rows.ts";
 import type { Finding, Watchdog } from "./finding.ts";
 import { feedDown, gatewayOffline, hasWorked, providerFailing } from "./path.ts";
+import { quotaReached } from "./quotas.ts";
 import { type Changed, withDefaults } from "./settings.ts";
 import { lowBattery, overuse, silent } from "./trackers.ts";
 
@@ -42,6 +43,7 @@ const WATCHDOGS: Record<FaultKind, Duty> = {
     everyS: 10,
     isMended: (tx) => hasWorked(tx, tx`fault.subject`, tx`fault.opened_at`),
   },
+  "quota": { find: quotaReached, everyS: 4, isMended: (tx) => tx`false` },
   "silent": { find: silent, everyS: 30, isMended: seen("trackers", "last_seen_at") },
   "low-battery": { find: lowBattery, everyS: 30, isMended: seen("trackers", "battery_at") },
   "overuse": { find: overuse, everyS: 900, isMended: seen("trackers", "last_seen_at") },

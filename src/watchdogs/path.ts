@@ -71,7 +71,7 @@ export const providerFailing: Watchdog = async (tx, { now, channels }) => {
       from messages m join incidents i on i.id = m.incident_id
       where m.channel = any(${channels}) and m.last_attempt_at > ${now}::timestamptz - interval '1 hour'
         and (m.state = 'pending' and m.attempts > 2 and m.copies = 0 or m.state = 'failed' and m.channel <> 'voice')
-        and m.created_at < ${new Date(now.getTime() - PATIENCE_MS)}
+        and not m.held and m.created_at < ${new Date(now.getTime() - PATIENCE_MS)}
       order by 1, 2, m.created_at desc
     ), suspects as (
       select * from failing

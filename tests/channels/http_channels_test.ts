@@ -7,6 +7,7 @@ import { startReceiver } from "../support/receiver.ts";
 const MESSAGE = {
   id: crypto.randomUUID(),
   copies: 0,
+  trusted: true,
   urgent: true,
   subject: "Hä\r\nX: y",
   body: "{}",

@@ -55,6 +55,30 @@ Deno.test("a full queue counts and reports what it loses, and still takes a pani
   assert.deepEqual([batches.flat(), lost, queue.totals.lost], [["first", "fob", "a", "b"], ["c"], 1]);
 });
 
+Deno.test("one fleet's flood of panics leaves room and turns for the others", async () => {
+  await using folder = await temporaryFolder();
+  const ownerOf = (fleetId: string) => ({ fleetId, hasQuotas: true });
+  const { queue, batches, add, release } = await busyQueue(folder.path, { capacity: 1000, ownerOf });
+  for (let count = 0; count < 2000; count++) queue.add({ ...arrival("flood", true), networkId: "other" });
+  const results = Promise.all([add("van"), add("fob", true)]);
+  release();
+  await queue.drain(60_000);
+  assert.deepEqual([await results, queue.totals.lost], [["stored", "stored"], 1900]);
+  assert.deepEqual(batches.slice(1).map(({ length }) => length), [21, 20, 20, 1, 20, 20]);
+  assert.deepEqual([batches[1][0], batches[4]], ["fob", ["van"]]);
+});
+
+Deno.test("a queue that one fleet has filled still takes another's, in the next batch", async () => {
+  await using folder = await temporaryFolder();
+  const { queue, batches, add, release } = await busyQueue(folder.path, { capacity: 4000 });
+  const flood = { ...arrival("flood"), networkId: "other" };
+  for (let count = 0; count < 4001; count++) queue.add(flood);
+  const result = add("van");
+  release();
+  await queue.drain(60_000);
+  assert.deepEqual([await result, queue.totals.lost, batches[1].length, batches[1][0]], ["stored", 1, 2000, "van"]);
+});
+
 Deno.test("nothing is written to disk while the database keeps up", async () => {
   await using folder = await temporaryFolder();
   const { queue, add } = await openQueue(folder.path);

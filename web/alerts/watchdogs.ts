@@ -1,5 +1,5 @@
 /** What each watchdog is called, what it looks for, and where its faults are mended. */
-import { BatteryLow, Flame, type LucideIcon, MailX, Router, Unplug, WifiOff } from "lucide-preact";
+import { BatteryLow, Flame, Gauge, type LucideIcon, MailX, Router, Unplug, WifiOff } from "lucide-preact";
 import type { FaultKind, Watchdogs } from "../api.ts";
 import { duration } from "../format.ts";
 
@@ -64,5 +64,10 @@ export const WATCHDOGS: Record<FaultKind, Watchdog> = {
     icon: MailX,
     when: () => "A provider has taken no message for 2 minutes, though some are waiting.",
     page: ["/contacts", "See contacts"],
+  },
+  "quota": {
+    name: "Quota reached",
+    icon: Gauge,
+    when: () => "This server’s limits for one fleet have held back a message or a new tracker today.",
   },
 };

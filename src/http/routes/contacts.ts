@@ -7,11 +7,13 @@ import {
   deleteContact,
   findContact,
   listContacts,
+  readTrustedUrls,
   toE164,
   updateContact,
 } from "../../alerts/contacts.ts";
 import { measureReach } from "../../alerts/reach.ts";
 import { Refusal } from "../../errors.ts";
+import { trustAfter } from "../../outbound/trust.ts";
 import { body, json, Line, pageOf, pageQuery, type Router, router, TimeZone, UUID, UuidParam } from "../openapi.ts";
 import { found, refuse } from "../problem.ts";
 import { Contact, Reach } from "../resources.ts";
@@ -21,6 +23,8 @@ import type { Services } from "../services.ts";
 const address = (shape: RegExp, example: string): z.ZodString =>
   z.string().trim().max(500)
     .refine((url) => shape.test(url) && URL.canParse(url), `Use an address such as ${example}, without a login`);
+
+const ADDRESSES = ["ntfyUrl", "webhookUrl"] as const;
 
 const Fields = z.object({
   name: Line,
@@ -76,7 +80,11 @@ export function contactRoutes({ sql, vault, channels }: Services): Router {
       request: { body: body(Fields) },
       responses: { 201: json("The contact; a new webhook's secret is shown only this once", Saved) },
     }),
-    async (c) => c.json(await createContact(sql, vault, c.var.caller.fleetId, checked(c.req.valid("json"))), 201),
+    async (c) => {
+      const fields = checked(c.req.valid("json"));
+      const trustedUrls = await trustAfter(ADDRESSES, fields, c.var.caller);
+      return c.json(await createContact(sql, vault, c.var.caller.fleetId, { ...fields, trustedUrls }), 201);
+    },
   );
 
   routes.openapi(
@@ -90,7 +98,10 @@ export function contactRoutes({ sql, vault, channels }: Services): Router {
     async (c) => {
       const { fleetId } = c.var.caller;
       const before = found(await findContact(sql, fleetId, c.req.valid("param").id), "contact");
-      return c.json(await updateContact(sql, vault, fleetId, before, checked(c.req.valid("json"), before)));
+      const fields = checked(c.req.valid("json"), before);
+      const saved = { ...before, trustedUrls: await readTrustedUrls(sql, fleetId, before.id) };
+      const trustedUrls = await trustAfter(ADDRESSES, fields, c.var.caller, saved);
+      return c.json(await updateContact(sql, vault, fleetId, before, { ...fields, trustedUrls }));
     },
   );
 

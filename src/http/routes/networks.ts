@@ -14,6 +14,7 @@ import { createNetwork, deleteNetwork, findNetwork, listNetworks, updateNetwork 
 import { listProblems } from "../../networks/traffic.ts";
 import { MANAGE_PACKAGES, switchStorageOn } from "../../networks/ttn/storage.ts";
 import { NETWORK_KINDS, type NetworkKind } from "../../networks/uplink.ts";
+import { trustAfter } from "../../outbound/trust.ts";
 import { body, json, Line, pageOf, pageQuery, type Router, router, SERIAL, UUID, UuidParam } from "../openapi.ts";
 import { found } from "../problem.ts";
 import { Codec, Network, NetworkGap, NetworkProblem } from "../resources.ts";
@@ -91,8 +92,9 @@ export function networkRoutes({ sql, vault }: Services): Router {
       },
     }),
     async (c) => {
-      const fields = c.req.valid("json");
-      refuseMisfits(fields);
+      const given = c.req.valid("json");
+      refuseMisfits(given);
+      const fields = { ...given, trustedUrls: await trustAfter(ADDRESSES, given, c.var.caller) };
       return c.json(
         await createNetwork(sql, vault, c.var.caller.fleetId, { ...fields, ...await acceptKey(fields) }),
         201,
@@ -134,8 +136,9 @@ export function networkRoutes({ sql, vault }: Services): Router {
       const recheck = fields.apiKey !== undefined ||
         ([...ADDRESSES, "username", "caCertificate"] as const).some(changed);
       const [saved] = await readSaved(sql, vault, fleetId, before.id);
-      const check = recheck && await acceptKey({ ...saved, ...fields });
-      return c.json(found(await updateNetwork(sql, vault, fleetId, before, { ...fields, ...check }), "network"));
+      const change = { ...fields, trustedUrls: await trustAfter(ADDRESSES, fields, c.var.caller, saved) };
+      const check = recheck && await acceptKey({ ...saved, ...change });
+      return c.json(found(await updateNetwork(sql, vault, fleetId, before, { ...change, ...check }), "network"));
     },
   );
 

@@ -1,4 +1,5 @@
 import { Refusal } from "../../errors.ts";
+import { isTrusted } from "../../outbound/trust.ts";
 import type { SavedNetwork } from "../access.ts";
 import { visitBroker } from "../broker.ts";
 import { downlinkTopic } from "./topics.ts";
@@ -28,8 +29,9 @@ export async function publishDownlink(
   const { username, apiKey: password, caCertificate, commandTopic = null } = network;
   const topic = downlinkTopic(commandTopic, applicationId, devEui);
   const command = JSON.stringify({ id, devEui, confirmed: false, fPort, data: payload.toBase64() });
+  const trusted = isTrusted(network, "mqttUrl");
   const problem = await visitBroker(
-    { kind: "chirpstack", url: requireBroker(network), username, password, caCertificate },
+    { kind: "chirpstack", url: requireBroker(network), username, password, caCertificate, trusted },
     { work: (client) => client.publishAsync(topic, command, { qos: 1 }) },
   );
   if (problem) throw new Refusal("upstream", problem);

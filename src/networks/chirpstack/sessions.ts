@@ -2,11 +2,13 @@
 import type { Vault } from "../../accounts/vault.ts";
 import type { Sql } from "../../db/connection.ts";
 import { log } from "../../log.ts";
+import { isTrusted } from "../../outbound/trust.ts";
 import { visitBroker } from "../broker.ts";
 import type { FeedSettings } from "../networks.ts";
 
 type Abandoned = Pick<FeedSettings, "id" | "name" | "username" | "sealedApiKey" | "caCertificate"> & {
   url: string;
+  trusted: boolean;
   overdue: boolean;
 };
 
@@ -25,8 +27,9 @@ export function clientIdOf(networkId: string): string {
 export async function abandonSession(sql: Sql, network: FeedSettings): Promise<void> {
   const { id, name, mqttUrl, username, sealedApiKey, caCertificate } = network;
   await sql`
-    insert into abandoned_sessions (network_id, name, mqtt_url, username, sealed_api_key, ca_certificate, due_at)
-    values (${id}, ${name}, ${mqttUrl}, ${username}, ${sealedApiKey}, ${caCertificate}, now() + interval '1 second')
+    insert into abandoned_sessions (network_id, name, mqtt_url, username, sealed_api_key, ca_certificate, trusted, due_at)
+    values (${id}, ${name}, ${mqttUrl}, ${username}, ${sealedApiKey}, ${caCertificate},
+      ${isTrusted(network, "mqttUrl")}, now() + interval '1 second')
     on conflict (network_id) do update set due_at = excluded.due_at`;
 }
 
@@ -39,7 +42,7 @@ export async function endAbandonedSessions(sql: Sql, vault: Vault): Promise<void
     )
     update abandoned_sessions set due_at = now() + least(now() - abandoned_at, interval '1 hour')
     where due_at <= now() and network_id not in (select network_id from revived)
-    returning network_id as id, name, mqtt_url as url, username, sealed_api_key, ca_certificate,
+    returning network_id as id, name, mqtt_url as url, username, sealed_api_key, ca_certificate, trusted,
       abandoned_at < now() - ${KEEP_TRYING}::interval as overdue`;
   await Promise.all(due.map(async ({ id, name, sealedApiKey, overdue, ...broker }) => {
     const clientId = clientIdOf(id);

@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { describeError, Refusal } from "../../errors.ts";
+import { type Reply, request } from "../../outbound/request.ts";
+import { isTrusted, type TrustedUrls } from "../../outbound/trust.ts";
 
 /** The HTTP API of one deployment of The Things Stack, with the key to call it with. */
 export interface Stack {
@@ -9,6 +11,7 @@ export interface Stack {
   identityUrl?: string | null;
   caCertificate?: string | null;
   apiKey: string;
+  trustedUrls?: TrustedUrls;
 }
 
 export interface Application extends Stack {
@@ -46,6 +49,7 @@ export class StackError extends Refusal {
 /** Everything else is the Identity Server's. */
 const CLUSTER_PATH = /^\/(ns|as|js|gs)\//;
 const TIMEOUT_MS = 10_000;
+const MOST_BYTES = 4 * 1024 * 1024;
 const ATTEMPTS = 4;
 const LONGEST_WAIT_S = 10;
 const LONGEST_ABSENCE_MS = 15 * 60_000;
@@ -56,12 +60,7 @@ interface RequestOptions {
   body?: object;
   signal?: AbortSignal;
   timeoutMs?: number;
-}
-
-interface Reply {
-  status: number;
-  headers: Headers;
-  text: string;
+  mostBytes?: number;
 }
 
 /** Makes one call whose answer is a JSON object. Answers can echo keys, so none is ever logged. */
@@ -86,7 +85,7 @@ export async function requestStack(
 ): Promise<Reply> {
   const url = urlOf(stack, path);
   for (let attempt = 1;; attempt++) {
-    const reply = await send(stack, method, url, options);
+    const reply = await send(stack, method, path, options);
     const { status, headers, text } = reply;
     if (status === 200) return reply;
     // The header is rounded down. A POST that met an outage may have been carried out, so it is not repeated.
@@ -120,30 +119,34 @@ export function clusterHost({ apiUrl }: Pick<Stack, "apiUrl">): string {
   return new URL(apiUrl).hostname;
 }
 
-function urlOf({ apiUrl, identityUrl }: Stack, path: string): URL {
-  const base = CLUSTER_PATH.test(path) ? apiUrl : identityUrl ?? apiUrl;
+function serverOf({ identityUrl }: Stack, path: string): "apiUrl" | "identityUrl" {
+  return identityUrl && !CLUSTER_PATH.test(path) ? "identityUrl" : "apiUrl";
+}
+
+function urlOf(stack: Stack, path: string): URL {
+  const base = stack[serverOf(stack, path)]!;
   return new URL(`${base.replace(/(\/api\/v3)?\/*$/, "")}/api/v3${path}`);
 }
 
 async function send(
-  { apiKey, caCertificate }: Stack,
+  stack: Stack,
   method: string,
-  url: URL,
-  { body, signal, timeoutMs = TIMEOUT_MS }: RequestOptions,
+  path: string,
+  { body, signal, timeoutMs = TIMEOUT_MS, mostBytes = MOST_BYTES }: RequestOptions,
 ): Promise<Reply> {
+  const { apiKey, caCertificate } = stack;
+  const url = urlOf(stack, path);
   // `fetch` would quote a bad header, and so the key, in its error.
   if (!/^[!-~]+$/.test(apiKey)) throw new StackError("The API key has a space or an accent in it: copy it again.", 401);
   try {
-    using client = caCertificate ? Deno.createHttpClient({ caCerts: [caCertificate] }) : undefined;
-    const response = await fetch(url, {
+    return await request(url, isTrusted(stack, serverOf(stack, path)), {
       method,
       headers: { "authorization": `Bearer ${apiKey}`, "content-type": "application/json" },
       body: body && JSON.stringify(body),
-      redirect: "manual",
       signal: AbortSignal.any([AbortSignal.timeout(timeoutMs), ...signal ? [signal] : []]),
-      ...{ client },
+      caCertificate,
+      mostBytes,
     });
-    return { status: response.status, headers: response.headers, text: await response.text() };
   } catch (error) {
     const cause = describeError(error).replace(/^error sending request .*?\): /, "");
     throw new StackError(`Cannot reach ${url.host} (${cause}): check the network's API address, and try again.`);

@@ -22,7 +22,7 @@ export interface Kept {
 const PACKAGE = "storage-integration";
 const USUAL_PORT = 100;
 const PAGE_SIZE = 1000;
-const PAGE_TIMEOUT_MS = 30_000;
+const PAGE_LIMITS = { timeoutMs: 30_000, mostBytes: 32 * 1024 * 1024 };
 
 const Time = z.iso.datetime({ offset: true }).transform((text) => new Date(text));
 const Line = z.object({ result: z.object({ received_at: Time.optional().catch(undefined) }) });
@@ -46,7 +46,7 @@ export async function* readStorage(application: Application, after: Date, signal
     const query = { after: new Date(newestMs - 1).toISOString(), order: "received_at", limit: String(PAGE_SIZE) };
     const params: URLSearchParams = new URLSearchParams(token ? { continuation_token: token } : query);
     const path = `${packagesOf(application)}/storage/uplink_message?${params}`;
-    const { headers, text } = await requestStack(application, "GET", path, { signal, timeoutMs: PAGE_TIMEOUT_MS });
+    const { headers, text } = await requestStack(application, "GET", path, { signal, ...PAGE_LIMITS });
     const { page, whole } = parseStoragePage(text);
     if (page.length > 0) yield page;
     if (!whole) throw new StackError("The storage's answer broke off with an error: Fobwatch will ask again.");

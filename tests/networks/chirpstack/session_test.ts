@@ -73,6 +73,7 @@ Deno.test("a message that could not be kept is delivered again, with those behin
   staySubscribed({
     kind: "chirpstack",
     url: chirpstack.url,
+    trusted: true,
     filter: "application/#",
     session: { clientId: "test", formerFilters: [], contested: () => false },
     onSubscribed: subscribed.resolve,

@@ -1,0 +1,79 @@
+/** HTTP to an address that a user gave. No redirect is followed, and only so much of an answer is read. */
+import { Buffer } from "node:buffer";
+import http, { type IncomingMessage } from "node:http";
+import https from "node:https";
+import { rootCertificates } from "node:tls";
+import { guardedHost } from "./addresses.ts";
+
+export interface Call {
+  method: string;
+  headers: Record<string, string>;
+  body?: string;
+  signal: AbortSignal;
+  caCertificate?: string | null;
+  /** A longer answer is an error. With 0 the answer's body is not read at all. */
+  mostBytes: number;
+}
+
+export interface Reply {
+  ok: boolean;
+  status: number;
+  headers: Headers;
+  text: string;
+}
+
+/** Only a `trusted` address may be private, or go through the operator's proxy, which would hide where it leads. */
+export function request(url: string | URL, trusted: boolean | undefined, call: Call): Promise<Reply> {
+  return trusted ? requestAnywhere(url, call) : requestGuarded(url, call);
+}
+
+async function requestAnywhere(url: string | URL, { caCertificate, mostBytes, ...init }: Call): Promise<Reply> {
+  using client = caCertificate ? Deno.createHttpClient({ caCerts: [caCertificate] }) : undefined;
+  const { ok, status, headers, body } = await fetch(url, { ...init, redirect: "manual", ...{ client } });
+  if (mostBytes === 0) await body?.cancel();
+  return { ok, status, headers, text: body && mostBytes > 0 ? await readText(body, mostBytes) : "" };
+}
+
+/** Not by `fetch`, which cannot be told which addresses it may connect to. */
+export async function requestGuarded(
+  url: string | URL,
+  { caCertificate, mostBytes, body, ...call }: Call,
+  allows?: (address: string) => boolean,
+): Promise<Reply> {
+  const { protocol, port, pathname, search } = new URL(url);
+  const transport = protocol === "https:" ? https : http;
+  const outgoing = transport.request({
+    ...call,
+    ...guardedHost(url, allows),
+    port,
+    path: pathname + search,
+    headers: { "user-agent": "Fobwatch", ...call.headers },
+    ca: caCertificate ? [...rootCertificates, caCertificate] : undefined,
+    // The shared agent can take a proxy from the environment, and keeps connections that were never checked.
+    agent: new transport.Agent(),
+  });
+  try {
+    const incoming = await new Promise<IncomingMessage>((resolve, reject) => {
+      outgoing.on("response", resolve).on("error", reject).on("close", () => reject(new Error("It hung up")));
+      outgoing.end(body);
+    });
+    const status = incoming.statusCode!;
+    const headers = new Headers();
+    for (const [name, value] of Object.entries(incoming.headers)) headers.set(name, String(value));
+    const text = mostBytes > 0 ? await readText(incoming, mostBytes) : "";
+    return { ok: status >= 200 && status < 300, status, headers, text };
+  } finally {
+    outgoing.destroy();
+  }
+}
+
+async function readText(body: AsyncIterable<Uint8Array>, mostBytes: number): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of body) {
+    size += chunk.length;
+    if (size > mostBytes) throw new Error(`its answer is longer than ${mostBytes / 1024} KB`);
+    chunks.push(chunk);
+  }
+  return new TextDecoder().decode(Buffer.concat(chunks));
+}

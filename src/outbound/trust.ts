@@ -1,0 +1,36 @@
+/** Which of a network's or a contact's addresses may be private: those that an administrator saved. */
+import { Refusal } from "../errors.ts";
+import { hostOf, isKnownPrivate, PrivateAddressError } from "./addresses.ts";
+
+/** The address itself, by its field, so that trust cannot pass to another address. */
+export type TrustedUrls = Record<string, string>;
+
+type Addresses<Field extends string> = { [Key in Field]?: string | null } & { trustedUrls?: TrustedUrls };
+
+export function isTrusted<Field extends string>(saved: Addresses<NoInfer<Field>>, field: Field): boolean {
+  return Boolean(saved[field]) && saved.trustedUrls?.[field] === saved[field];
+}
+
+/**
+ * What is trusted after a change, which is refused if it is known to bring a private address without the right. An
+ * address that stays the same stays as it was, so an administrator who mends a name vouches for nobody's address.
+ */
+export async function trustAfter<Field extends string>(
+  fields: readonly Field[],
+  change: Addresses<NoInfer<Field>>,
+  { isAdmin }: { isAdmin: boolean },
+  before?: Addresses<NoInfer<Field>>,
+): Promise<TrustedUrls> {
+  const trusted = { ...before?.trustedUrls };
+  for (const field of fields) {
+    const url: string | null | undefined = change[field];
+    if (url === undefined || url === before?.[field]) continue;
+    delete trusted[field];
+    if (url === null) continue;
+    if (isAdmin) trusted[field] = url;
+    else if (await isKnownPrivate(url)) {
+      throw new Refusal("invalid", `${new PrivateAddressError(hostOf(url)).message}: give a public one.`, field);
+    }
+  }
+  return trusted;
+}

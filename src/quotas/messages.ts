@@ -1,0 +1,75 @@
+/** The daily quotas of the messages that the operator pays or answers for, and the most that may wait. */
+import type { Claim } from "../alerts/claims.ts";
+import type { ChannelId } from "../channels/channel.ts";
+import { announce } from "../db/changes.ts";
+import type { Sql } from "../db/connection.ts";
+import { type Metered, noteHeld } from "./quotas.ts";
+
+const METERS: Partial<Record<ChannelId, Metered>> = { sms: "sms", voice: "sms", email: "email" };
+export const METER_NAMES: Record<Metered, string> = { sms: "texts and calls", email: "emails" };
+
+/** For each fleet and channel. Every claim reads what waits, so one fleet's backlog would slow them all. */
+export const MOST_WAITING = 5000;
+
+/**
+ * Counts a message that is about to be sent, or says why it must not be. Past the quota only an incident's first
+ * message to each address goes, up to the ceiling. Panics are counted apart, so that nothing else can use theirs up.
+ */
+export async function spendQuota(sql: Sql, claim: Claim): Promise<string | null> {
+  const { id, fleetId, copies, incidentKind } = claim;
+  const name = METERS[claim.channel];
+  const tellsUserOfQuota = incidentKind === "quota" && claim.contactId === null;
+  if (!name || !claim.hasQuotas || claim.copiesCounted > copies || tellsUserOfQuota) return null;
+  const panic = incidentKind === "panic";
+  const mayBeFirst = claim.kind === "alert" && copies === 0 && incidentKind !== "drill";
+  return await sql.begin(async (tx) => {
+    const [{ first, quota, ceiling }] = await tx<{ first: boolean; quota: number; ceiling: number }[]>`
+      select (most ->> ${name})::int as quota, (most ->> ${`${name}Ceiling`})::int as ceiling, ${mayBeFirst} and not exists (
+        select from messages where incident_id = ${claim.incidentId} and number < ${claim.number}
+          and channel = ${claim.channel} and address = ${claim.address} and kind = 'alert' and not held
+      ) as first
+      from quotas`;
+    const most = first ? ceiling : quota;
+    // The message before the counter, which is the order in which `shedBacklogs` locks them.
+    await tx`select from messages where id = ${id} for no key update`;
+    await tx`insert into quota_use (fleet_id, name, panic) values (${fleetId}, ${name}, ${panic}) on conflict do nothing`;
+    const today = tx`(fleet_id, day, name, panic) = (${fleetId}, (now() at time zone 'UTC')::date, ${name}, ${panic})`;
+    const { count } = await tx`update quota_use set sent = sent + 1 where ${today} and sent < ${most}`;
+    if (count > 0) {
+      await tx`update messages set copies_counted = ${copies + 1} where id = ${id}`;
+      return null;
+    }
+    await tx`update quota_use set held = held + 1 where ${today}`;
+    await tx`update messages set held = true where id = ${id}`;
+    return `Held back: this fleet has reached its daily ${first ? "ceiling" : "quota"} of ${most} ${
+      METER_NAMES[name]
+    }.`;
+  });
+}
+
+/** Fails what a fleet has waiting beyond the limit. Panics are kept first, and then the newest. */
+export async function shedBacklogs(sql: Sql, most = MOST_WAITING): Promise<void> {
+  const answer = `Held back: this fleet has over ${most} messages waiting on this channel.`;
+  await sql.begin(async (tx) => {
+    const fleets = await tx<{ fleetId: string; count: number }[]>`
+      with waiting as (
+        select m.id, i.fleet_id,
+          row_number() over (partition by i.fleet_id, m.channel order by not m.urgent, m.number desc) as place
+        from messages m join incidents i on i.id = m.incident_id where m.state = 'pending'
+      ), over as materialized (
+        select fleet_id from waiting where place > ${most} group by 1
+      ), limited as materialized (
+        select fleet_id from over where has_quotas(fleet_id)
+      ), shed as (
+        update messages set state = 'failed', held = true, answer = ${answer} where id in (
+          select id from messages where state = 'pending' and not sending
+            and id in (select id from waiting join limited using (fleet_id) where place > ${most})
+          for update skip locked
+        )
+        returning incident_id
+      )
+      select i.fleet_id, count(*)::int from shed join incidents i on i.id = shed.incident_id group by 1`;
+    for (const { fleetId, count } of fleets) await noteHeld(tx, fleetId, "outbox", count);
+    await announce(tx, ...fleets.map(({ fleetId }) => ({ topic: "incidents" as const, fleetId })));
+  });
+}

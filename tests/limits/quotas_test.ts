@@ -1,0 +1,141 @@
+import assert from "node:assert/strict";
+import { newWebhookSecret } from "../../src/channels/webhook.ts";
+import { parseConfig } from "../../src/config.ts";
+import { shedBacklogs } from "../../src/quotas/messages.ts";
+import { ANNA, latestIncident, settle } from "../support/alerts.ts";
+import { client, withToken } from "../support/api.ts";
+import { eventually } from "../support/eventually.ts";
+import { type Fobwatch, startFobwatch } from "../support/fobwatch.ts";
+import { startReceiver } from "../support/receiver.ts";
+import { SQUARE, uplink } from "../support/uplinks.ts";
+
+const { quotas } = parseConfig({});
+const startWith = (most: object, options = {}) =>
+  startFobwatch({ ...options, config: { quotas: { ...quotas, most: { ...quotas.most, ...most } } } });
+
+/** A fleet without an administrator, whose network delivers by webhook. */
+async function addGuest({ url, api: admin }: Fobwatch) {
+  const credentials = { email: "guest@example.org", password: "another long password" };
+  await admin.post("/users", credentials);
+  const api = await withToken(url, credentials);
+  const { id, webhookSecret } = await api.post("/networks", { kind: "ttn", name: "Guest" });
+  const network = client(url, { authorization: `Bearer ${webhookSecret}` });
+  const send = (deviceId: string, panic = false) =>
+    network.request("POST", `/networks/${id}/webhook`, uplink({ deviceId, panic }));
+  return { api, networkId: id, send };
+}
+
+Deno.test("past the quota only first messages go, up to the ceiling, and the fleet is told", async () => {
+  await using fobwatch = await startWith({ sms: 1, smsCeiling: 3, email: 0, emailCeiling: 0 });
+  const guest = await addGuest(fobwatch);
+  const texts = async () => (await settle(fobwatch), fobwatch.twilio.received.splice(0).length);
+  await guest.api.post("/contacts", ANNA);
+
+  const { id } = await guest.api.post("/drills", {});
+  assert.equal(await texts(), 1);
+  await guest.api.post(`/incidents/${id}/resolve`);
+  await guest.api.post("/drills", {});
+  assert.equal(await texts(), 0);
+  assert.match((await latestIncident(guest, "drill")).messages[0].answer, /^Held back: .* quota of 1 texts/);
+  assert.equal((await guest.api.get("/reach")).reachableContacts, 1);
+
+  await Promise.all(["a", "b", "c", "d", "e"].map((deviceId) => guest.send(deviceId, true)));
+  assert.equal(await texts(), 3);
+  const answers = (await guest.api.list("/incidents?kind=panic")).map(({ messages }) => messages[0].answer);
+  assert.equal(answers.filter((answer) => /^Held back: .* ceiling of 3 texts/.test(answer)).length, 2);
+  assert.deepEqual((await guest.api.get("/quotas")).today.sms, {
+    panics: 3,
+    others: 1,
+    heldBack: 3,
+    quota: 1,
+    ceiling: 3,
+  });
+  const fault = await eventually(async () => {
+    const fault = await latestIncident(guest, "fault");
+    return fault?.messages[0].state === "accepted" && fault;
+  });
+  assert.equal(fault.title, "Quota reached: texts and calls");
+
+  await fobwatch.services().sql`update quota_use set day = day - 1`;
+  await guest.send("f", true);
+  assert.equal(await texts(), 1);
+});
+
+Deno.test("a retry is not counted again", async () => {
+  let calls = 0;
+  const twilio = () => calls++ === 0 ? new Response(null, { status: 503 }) : undefined;
+  await using fobwatch = await startWith({ sms: 1, smsCeiling: 1 }, { twilio });
+  const guest = await addGuest(fobwatch);
+  await guest.api.post("/contacts", ANNA);
+  await guest.send("a", true);
+  await eventually(() => fobwatch.twilio.received.length === 1);
+  assert.equal((await guest.api.get("/quotas")).today.sms.panics, 1);
+});
+
+Deno.test("an administrator's fleet has no quotas unless they apply to all", async () => {
+  await using fobwatch = await startWith({ sms: 0, smsCeiling: 0, contacts: 0, trackers: 0 });
+  await fobwatch.api.post("/contacts", ANNA);
+  await fobwatch.deliver(uplink({ panic: true }));
+  await eventually(() => fobwatch.twilio.received.length === 1);
+  const { applies, counts, today } = await fobwatch.api.get("/quotas");
+  assert.deepEqual([applies, counts.trackers, today], [false, { used: 1, quota: null }, null]);
+  await fobwatch.restart({ quotas: { appliesTo: "all", most: { ...quotas.most, contacts: 1 } } });
+  assert.equal((await fobwatch.api.request("POST", "/contacts", ANNA)).status, 409);
+});
+
+Deno.test("counts hold, also against requests at once", async () => {
+  await using fobwatch = await startWith({ contacts: 2, networks: 3, geofences: 2 });
+  const { api } = await addGuest(fobwatch);
+  const fence = { name: "Home", geometry: { type: "Point", coordinates: [SQUARE.lon, SQUARE.lat] }, radiusM: 50 };
+  for (
+    const [name, body] of Object.entries({ contacts: ANNA, networks: { kind: "ttn", name: "N" }, geofences: fence })
+  ) {
+    const answers = await Promise.all([1, 2, 3, 4].map(() => api.request("POST", `/${name}`, body)));
+    assert.deepEqual(answers.map(({ status }) => status).sort(), [201, 201, 409, 409]);
+    assert.match(answers.find(({ status }) => status === 409).body.detail, new RegExp(`quota of ${name}`));
+  }
+});
+
+Deno.test("a full fleet refuses new devices loudly, but not its own or a press", async () => {
+  await using fobwatch = await startWith({ trackers: 2 });
+  const { api, send, networkId } = await addGuest(fobwatch);
+  await send("a");
+  await send("b");
+  await Promise.all([send("c"), send("a"), send("pressed", true), fobwatch.deliver(uplink())]);
+  assert.deepEqual((await api.list("/trackers")).map(({ deviceId }) => deviceId), ["a", "b", "pressed"]);
+  assert.equal((await api.list("/incidents?kind=panic")).length, 1);
+  const { stored, rejected } = (await api.get(`/networks/${networkId}`)).counts;
+  assert.deepEqual([stored, rejected], [4, 1]);
+  assert.match((await api.list(`/networks/${networkId}/problems`))[0].reason, /quota of trackers/);
+  const csv = "name,dev_eui\nVan,0011223344556677\n";
+  assert.equal((await api.request("POST", "/trackers/import", csv, { "content-type": "text/csv" })).status, 409);
+});
+
+Deno.test("a fleet's hung webhooks take only its own places, and its backlog is bounded", async () => {
+  const { promise: hanging, resolve: release } = Promise.withResolvers<Response>();
+  await using receiver = startReceiver(({ path }) =>
+    path === "/well" ? new Response() : hanging.then(() => new Response())
+  );
+  await using fobwatch = await startFobwatch();
+  using _ = { [Symbol.dispose]: release };
+  const { sql, vault } = fobwatch.services();
+  const guest = await addGuest(fobwatch);
+  for (let index = 0; index < 100; index++) await guest.api.post("/contacts", ANNA);
+  await sql`update contacts set phone = null, webhook_url = ${receiver.url} || '/' || id`;
+  await sql`
+    update contacts set trusted_urls = jsonb_build_object('webhookUrl', webhook_url),
+      sealed_webhook_secret = ${vault.seal(newWebhookSecret())}`;
+  await Promise.all(["a", "b", "c", "d", "e"].map((deviceId) => guest.send(deviceId, true)));
+  await eventually(() => receiver.received.length >= 16);
+
+  await fobwatch.api.post("/contacts", { name: "Well", webhookUrl: `${receiver.url}/well` });
+  await fobwatch.deliver(uplink({ panic: true }));
+  await eventually(() => receiver.received.some(({ path }) => path === "/well"));
+  assert.equal(receiver.received.length, 17);
+
+  await shedBacklogs(sql, 100);
+  const [{ pending }] =
+    await sql`select count(*)::int as pending from messages where state = 'pending' and not sending`;
+  assert.ok(pending > 0 && pending <= 100);
+  await eventually(async () => (await latestIncident(guest, "fault"))?.title === "Quota reached: waiting messages");
+});

@@ -201,7 +201,7 @@ function eventOf(facts: Facts, { link, acknowledges }: Reply, summary: string, n
     detail,
     acknowledgedBy,
     ...panic,
-    ...position &&
+    ...position && incidentKind !== "drill" &&
       { position: { lat: position.lat, lon: position.lon, time: position.fixedAt, suspect: facts.fixSuspect } },
     ...incidentKind === "geofence" && { geofenceName: facts.subjectName },
   };

@@ -4,12 +4,13 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describeError, OperatorError } from "./errors.ts";
 
+const LOCK_FILE = "fobwatch.lock";
 /** How long a server that is just stopping gets to let go of the folder. */
 const LOCK_PATIENCE_MS = 3000;
 
 /** Creates the data folder and keeps other servers out of it. The system drops the lock however this process ends. */
 export async function lockDataDir(dir: string): Promise<Disposable> {
-  const path = join(dir, "fobwatch.lock");
+  const path = join(dir, LOCK_FILE);
   let file: Deno.FsFile;
   try {
     await Deno.mkdir(dir, { recursive: true, mode: 0o711 });
@@ -34,6 +35,12 @@ export async function lockDataDir(dir: string): Promise<Disposable> {
   await file.truncate();
   await file.write(new TextEncoder().encode(String(Deno.pid)));
   return file;
+}
+
+export async function isDataDirInUse(dir: string): Promise<boolean> {
+  if (!existsSync(join(dir, LOCK_FILE))) return false;
+  using file = await Deno.open(join(dir, LOCK_FILE));
+  return !(await file.tryLock());
 }
 
 /** The 64 hex digits in a file that only its owner can read, generated on first use. */

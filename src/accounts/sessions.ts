@@ -1,22 +1,37 @@
 import type { Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
 import { hashToken, newToken } from "./credentials.ts";
+import { homeFleet } from "./fleets.ts";
 import type { Caller } from "./users.ts";
+
+export interface Browser {
+  address: string;
+  userAgent: string;
+}
+
+export interface SignedIn extends Browser {
+  id: string;
+  createdAt: Date;
+  lastUsedAt: Date;
+  current: boolean;
+}
 
 /** Counted from the last use, so a screen that stays on the map is never signed out. */
 const IDLE_LIMIT = "30 days";
 
-export async function openSession(sql: Sql, caller: Caller): Promise<string> {
+export async function openSession(sql: Sql, userId: string, { address, userAgent }: Browser): Promise<string> {
   const token = newToken();
   await sql.batch([
     sql`delete from sessions where last_used_at < now() - ${IDLE_LIMIT}::interval`,
     sql`
-      insert into sessions (token_hash, user_id, fleet_id)
-      values (${hashToken(token)}, ${caller.userId}, ${caller.fleetId})`,
+      insert into sessions (token_hash, user_id, fleet_id, address, user_agent)
+      values (${hashToken(token)}, ${userId}, ${await homeFleet(sql, userId)}, ${address}, ${userAgent.slice(0, 300)})`,
   ]);
   return token;
 }
 
-export async function findSession(sql: Sql, token: string): Promise<Caller | null> {
+/** In the fleet that is asked for, or else in the session's own. If the user is not in that one, they are `displaced`. */
+export async function findSession(sql: Sql, token: string, fleetId: string | null = null): Promise<Caller | null> {
   const [caller] = await sql<Caller[]>`
     with found as (
       select * from sessions where token_hash = ${hashToken(token)} and last_used_at > now() - ${IDLE_LIMIT}::interval
@@ -24,10 +39,43 @@ export async function findSession(sql: Sql, token: string): Promise<Caller | nul
       update sessions s set last_used_at = now() from found
       where s.token_hash = found.token_hash and s.last_used_at < now() - interval '1 hour'
     )
-    select u.id as user_id, u.email, u.is_admin, found.fleet_id from found join users u on u.id = found.user_id`;
+    select u.id as user_id, u.email, u.is_admin, u.is_admin as of_admin, m.fleet_id, m.role, found.id as session_id,
+      null as token_name, null as expires_at,
+      m.fleet_id::text is distinct from coalesce(${fleetId}, found.fleet_id::text) as displaced
+    from found join users u on u.id = found.user_id and not u.disabled join memberships m on m.user_id = u.id
+    order by displaced, m.fleet_id = found.fleet_id desc, m.created_at limit 1`;
   return caller ?? null;
 }
 
-export async function closeSession(sql: Sql, token: string): Promise<void> {
-  await sql`delete from sessions where token_hash = ${hashToken(token)}`;
+/** Also makes it the fleet in which the user's next sign-in starts. False when they are not in it. */
+export async function switchFleet(sql: Sql, { userId, sessionId }: Caller, fleetId: string): Promise<boolean> {
+  const { count } = await sql`
+    with m as (
+      select * from memberships where user_id = ${userId} and fleet_id = ${fleetId}
+    ), remembered as (
+      update users set last_fleet_id = m.fleet_id from m where id = m.user_id
+    )
+    update sessions set fleet_id = m.fleet_id from m where id = ${sessionId}`;
+  return count > 0;
+}
+
+export async function listSessions(
+  sql: Sql,
+  { userId, sessionId }: Caller,
+  { limit, cursor = null }: PageQuery,
+): Promise<Page<SignedIn>> {
+  const rows = await sql<(SignedIn & { cursor: string })[]>`
+    select id, address, user_agent, created_at, last_used_at, id = ${sessionId} as current, id as cursor from sessions
+    where user_id = ${userId} and last_used_at > now() - ${IDLE_LIMIT}::interval
+      and (${cursor}::uuid is null or id > ${cursor})
+    order by id limit ${limit + 1}`;
+  return toPage(rows, limit);
+}
+
+export async function closeSession(sql: Sql, userId: string, id: string): Promise<boolean> {
+  return (await sql`delete from sessions where user_id = ${userId} and id = ${id}`).count > 0;
+}
+
+export async function closeOtherSessions(sql: Sql, { userId, sessionId }: Caller): Promise<void> {
+  await sql`delete from sessions where user_id = ${userId} and id <> ${sessionId}`;
 }

@@ -1,38 +1,49 @@
 import type { Sql } from "../db/connection.ts";
-import { hashToken } from "./credentials.ts";
-import { type Caller, checkCredentials, type Credentials } from "./users.ts";
+import { countAttempt, forgetAttempts, uncountAttempt } from "./attempts.ts";
+import { auditAccount } from "./audit.ts";
+import { verifyPassword } from "./credentials.ts";
+import { spendCode } from "./totp.ts";
+import type { Credentials } from "./users.ts";
+import type { Vault } from "./vault.ts";
 
 export type SignIn =
-  | { outcome: "accepted"; caller: Caller }
-  | { outcome: "refused" }
+  | { outcome: "accepted"; userId: string }
+  | { outcome: "refused" | "code-needed" | "wrong-code" }
   | { outcome: "limited"; retryAfterS: number };
 
-const WINDOW = "5 minutes";
-/** Both limits count by address, so a stranger elsewhere cannot lock a responder out during an emergency. */
-const FAILURES_PER_ACCOUNT = 10;
-const FAILURES_PER_ADDRESS = 50;
+/** Both count by address, so a stranger elsewhere cannot lock a responder out during an emergency. */
+const FAILURES_PER_ACCOUNT = { most: 10, within: "5 minutes" };
+const FAILURES_PER_ADDRESS = { most: 50, within: "5 minutes" };
 
-export async function signIn(sql: Sql, credentials: Credentials, address: string): Promise<SignIn> {
-  const addressKey = hashToken(address);
-  const accountKey = hashToken(`${address} ${credentials.email}`);
-  await sql`delete from sign_in_attempts where resets_at < now()`;
+export async function signIn(
+  sql: Sql,
+  vault: Vault,
+  { email, password, code }: Credentials & { code?: string },
+  address: string,
+): Promise<SignIn> {
+  const accountKey = `${address} ${email}`;
   // Counting before the slow check makes parallel guesses count too.
-  const retryAfterS = await count(sql, accountKey, FAILURES_PER_ACCOUNT) ??
-    await count(sql, addressKey, FAILURES_PER_ADDRESS);
+  const retryAfterS = await countAttempt(sql, accountKey, FAILURES_PER_ACCOUNT) ??
+    await countAttempt(sql, address, FAILURES_PER_ADDRESS);
   if (retryAfterS !== null) return { outcome: "limited", retryAfterS };
 
-  const caller = await checkCredentials(sql, credentials);
-  if (!caller) return { outcome: "refused" };
-  await sql`delete from sign_in_attempts where key_hash = ${accountKey}`;
-  await sql`update sign_in_attempts set attempts = attempts - 1 where key_hash = ${addressKey}`;
-  return { outcome: "accepted", caller };
-}
+  const [user] = await sql<{ id: string; passwordHash: string; disabled: boolean; hasTotp: boolean }[]>`
+    select id, password_hash, disabled, totp_step is not null as has_totp from users where email = ${email}`;
+  if (!(await verifyPassword(password, user?.passwordHash)) || user.disabled) {
+    // What was typed for an unknown account may be a password, so it is not kept.
+    await auditAccount(sql, user?.id ?? null, { actor: user && email, action: "Failed sign-in", address });
+    return { outcome: "refused" };
+  }
+  await forgetAttempts(sql, accountKey);
+  await uncountAttempt(sql, address);
 
-/** Counts an attempt. Past the limit, gives the seconds left to wait. */
-async function count(sql: Sql, key: Uint8Array, limit: number): Promise<number | null> {
-  const [{ attempts, waitS }] = await sql<{ attempts: number; waitS: number }[]>`
-    insert into sign_in_attempts as a values (${key}, 1, now() + ${WINDOW}::interval)
-    on conflict (key_hash) do update set attempts = a.attempts + 1
-    returning attempts, greatest(1, ceil(extract(epoch from resets_at - now())))::int as wait_s`;
-  return attempts > limit ? waitS : null;
+  if (user.hasTotp) {
+    if (!code) return { outcome: "code-needed" };
+    const verdict = await spendCode(sql, vault, user.id, code, new Date());
+    if (verdict.outcome === "wrong-code") {
+      await auditAccount(sql, user.id, { actor: email, action: "Failed sign-in: wrong code", address });
+    }
+    if (verdict.outcome !== "accepted") return verdict;
+  }
+  return { outcome: "accepted", userId: user.id };
 }

@@ -1,49 +1,84 @@
-import type { Sql } from "../db/connection.ts";
+import type { Fragment, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { Refusal } from "../errors.ts";
 import { hashToken, newToken } from "./credentials.ts";
+import { atLeast, type Role } from "./roles.ts";
 import type { Caller } from "./users.ts";
 
 export interface ApiToken {
   id: string;
   name: string;
+  /** What it can do now, which is never more than its maker can. */
+  role: Role;
+  createdBy: string;
   createdAt: Date;
+  expiresAt: Date | null;
   lastUsedAt: Date | null;
 }
 
-/** The token acts as its maker, in the maker's fleet. */
-export async function createToken(sql: Sql, caller: Caller, name: string): Promise<ApiToken & { token: string }> {
+/** The token acts as its maker, in the maker's fleet. It is as strong and as lasting as the caller, or less. */
+export async function createToken(
+  sql: Sql,
+  caller: Caller,
+  wanted: { name: string; role?: Role; expiresAt?: Date },
+  now: Date,
+): Promise<ApiToken & { token: string }> {
+  const { name, role = caller.role, expiresAt = caller.expiresAt } = wanted;
+  if (!atLeast(caller.role, role)) {
+    throw new Refusal("invalid", `Choose at most your own role, ${caller.role}.`, "role");
+  }
+  if (expiresAt && expiresAt <= now) throw new Refusal("invalid", "Choose a time in the future.", "expiresAt");
+  if (caller.expiresAt && expiresAt! > caller.expiresAt) {
+    throw new Refusal("invalid", "A token cannot outlast the token that makes it.", "expiresAt");
+  }
   const token = newToken("fob_");
   const [row] = await sql<ApiToken[]>`
-    insert into api_tokens (token_hash, user_id, fleet_id, name)
-    values (${hashToken(token)}, ${caller.userId}, ${caller.fleetId}, ${name})
-    returning id, name, created_at, last_used_at`;
-  return { ...row, token };
+    insert into api_tokens (token_hash, user_id, fleet_id, name, role, expires_at)
+    values (${hashToken(token)}, ${caller.userId}, ${caller.fleetId}, ${name}, ${role}, ${expiresAt})
+    returning id, name, role, created_at, expires_at, last_used_at`;
+  return { ...row, createdBy: caller.email, token };
+}
+
+/** An owner manages all of the fleet's tokens. Anyone else has their own, up to the role in which they call. */
+function managedBy(sql: Sql, { userId, fleetId, role }: Caller): Fragment {
+  return sql`
+    t.fleet_id = ${fleetId} and m.fleet_id = t.fleet_id and m.user_id = t.user_id
+    and (${role === "owner"} or (t.user_id = ${userId} and least(t.role, m.role) <= ${role}))`;
 }
 
 export async function listTokens(
   sql: Sql,
-  fleetId: string,
+  caller: Caller,
   { limit, cursor = null }: PageQuery,
 ): Promise<Page<ApiToken>> {
   const rows = await sql<(ApiToken & { cursor: string })[]>`
-    select id, name, created_at, last_used_at, id as cursor from api_tokens
-    where fleet_id = ${fleetId} and (${cursor}::uuid is null or id > ${cursor})
-    order by id limit ${limit + 1}`;
+    select t.id, t.name, least(t.role, m.role) as role, u.email as created_by, t.created_at, t.expires_at,
+      t.last_used_at, t.id as cursor
+    from api_tokens t, memberships m, users u
+    where ${managedBy(sql, caller)} and u.id = t.user_id and (${cursor}::uuid is null or t.id > ${cursor})
+    order by t.id limit ${limit + 1}`;
   return toPage(rows, limit);
 }
 
-export async function revokeToken(sql: Sql, fleetId: string, id: string): Promise<boolean> {
-  return (await sql`delete from api_tokens where fleet_id = ${fleetId} and id = ${id}`).count > 0;
+/** Gives its name. */
+export async function revokeToken(sql: Sql, caller: Caller, id: string): Promise<string | undefined> {
+  const [token] = await sql<{ name: string }[]>`
+    delete from api_tokens t using memberships m where ${managedBy(sql, caller)} and t.id = ${id} returning t.name`;
+  return token?.name;
 }
 
-export async function findToken(sql: Sql, token: string): Promise<Caller | null> {
+/** A token is `displaced` when another fleet than its own is asked for. */
+export async function findToken(sql: Sql, token: string, fleetId: string | null = null): Promise<Caller | null> {
   const [caller] = await sql<Caller[]>`
     with found as (
-      select * from api_tokens where token_hash = ${hashToken(token)}
+      select * from api_tokens where token_hash = ${hashToken(token)} and (expires_at is null or expires_at > now())
     ), touched as (
       update api_tokens t set last_used_at = now() from found
       where t.id = found.id and (t.last_used_at is null or t.last_used_at < now() - interval '1 minute')
     )
-    select u.id as user_id, u.email, u.is_admin, found.fleet_id from found join users u on u.id = found.user_id`;
+    select u.id as user_id, u.email, u.is_admin and least(t.role, m.role) = 'owner' as is_admin, u.is_admin as of_admin,
+      t.fleet_id, least(t.role, m.role) as role, null as session_id, t.name as token_name, t.expires_at,
+      coalesce(t.fleet_id::text <> ${fleetId}, false) as displaced
+    from found t join memberships m using (user_id, fleet_id) join users u on u.id = t.user_id and not u.disabled`;
   return caller ?? null;
 }

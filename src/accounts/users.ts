@@ -1,59 +1,59 @@
 import type { Queryable, Sql } from "../db/connection.ts";
-import { type Page, type PageQuery, toPage } from "../db/page.ts";
-import { hashPassword, hashToken, newToken, verifyPassword } from "./credentials.ts";
+import { hashPassword, hashToken, newToken } from "./credentials.ts";
+import { foundFleet } from "./fleets.ts";
+import type { Role } from "./roles.ts";
 
 export interface Credentials {
   email: string;
   password: string;
 }
 
-/** A user, acting in one of their fleets. */
-export interface Caller {
+/** A user, and one of their fleets. */
+export interface Account {
   userId: string;
   email: string;
   isAdmin: boolean;
   fleetId: string;
 }
 
-export interface User {
-  id: string;
-  email: string;
-  isAdmin: boolean;
+/** Someone who is signed in, or their token. Of an administrator's tokens, only an owner's has `isAdmin`. */
+export interface Caller extends Account {
+  role: Role;
+  /** The user is an administrator, whatever this token may do. */
+  ofAdmin: boolean;
+  /** One of these two is null. */
+  sessionId: string | null;
+  tokenName: string | null;
+  expiresAt: Date | null;
+  /** The fleet that the request meant is out of reach, and `fleetId` is another. */
+  displaced: boolean;
 }
 
 /** Makes a user with a fleet of their own. Null when the address is taken. */
-export async function createUser(sql: Queryable, credentials: Credentials, isAdmin = false): Promise<Caller | null> {
-  const passwordHash = await hashPassword(credentials.password);
-  const [caller] = await sql<Caller[]>`
-    with u as (
-      insert into users (email, password_hash, is_admin) values (${credentials.email}, ${passwordHash}, ${isAdmin})
-      on conflict (email) do nothing returning *
-    ), f as (
-      insert into fleets (name) select email from u returning id
-    ), m as (
-      insert into memberships (user_id, fleet_id) select u.id, f.id from u, f
-    )
-    select u.id as user_id, u.email, u.is_admin, f.id as fleet_id from u, f`;
-  return caller ?? null;
+export async function createUser(
+  sql: Queryable,
+  { email, password }: Credentials,
+  isAdmin = false,
+): Promise<Account | null> {
+  const userId = await insertUser(sql, email, await hashPassword(password), isAdmin);
+  return userId ? { userId, email, isAdmin, fleetId: await foundFleet(sql, userId, email) } : null;
 }
 
-export async function listUsers(sql: Sql, { limit, cursor = null }: PageQuery): Promise<Page<User>> {
-  const rows = await sql<(User & { cursor: string })[]>`
-    select id, email, is_admin, id as cursor from users
-    where ${cursor}::uuid is null or id > ${cursor}
-    order by id limit ${limit + 1}`;
-  return toPage(rows, limit);
+/** Gives the id, unless the address is taken. */
+export async function insertUser(
+  sql: Queryable,
+  email: string,
+  passwordHash: string,
+  isAdmin: boolean,
+): Promise<string | undefined> {
+  const [user] = await sql<{ id: string }[]>`
+    insert into users (email, password_hash, is_admin) values (${email}, ${passwordHash}, ${isAdmin})
+    on conflict (email) do nothing returning id`;
+  return user?.id;
 }
 
-export async function checkCredentials(sql: Sql, { email, password }: Credentials): Promise<Caller | null> {
-  const [row] = await sql<(Caller & { passwordHash: string })[]>`
-    select u.id as user_id, u.email, u.is_admin, m.fleet_id, u.password_hash
-    from users u join memberships m on m.user_id = u.id
-    where u.email = ${email}
-    order by m.created_at limit 1`;
-  if (!(await verifyPassword(password, row?.passwordHash))) return null;
-  const { passwordHash: _, ...caller } = row;
-  return caller;
+export async function findUserId(sql: Sql, email: string): Promise<string | undefined> {
+  return (await sql<{ id: string }[]>`select id from users where email = ${email}`).at(0)?.id;
 }
 
 export async function hasUsers(sql: Queryable): Promise<boolean> {
@@ -72,7 +72,7 @@ export async function isSetupToken(sql: Sql, token: string): Promise<boolean> {
 }
 
 /** Null when there is a user already. Spends the set-up link. */
-export function createFirstAdmin(sql: Sql, credentials: Credentials): Promise<Caller | null> {
+export function createFirstAdmin(sql: Sql, credentials: Credentials): Promise<Account | null> {
   return sql.begin(async (tx) => {
     await tx`select pg_advisory_xact_lock(hashtext('fobwatch first user'))`;
     await tx`delete from setup_links`;

@@ -10,6 +10,7 @@ import { addImportLogCommand } from "./tracker-import-log.ts";
 import { addMonitorCommand } from "./tracker-monitor.ts";
 import { addRemoveCommand } from "./tracker-remove.ts";
 import { addSimulateCommand } from "./tracker-simulate.ts";
+import { addResetPasswordCommand } from "./user-reset-password.ts";
 
 /** Runs one command and returns the exit status. */
 export async function runCommandLine(args: string[]): Promise<number> {
@@ -30,6 +31,7 @@ export async function runCommandLine(args: string[]): Promise<number> {
   addRemoveCommand(tracker);
   addSimulateCommand(tracker);
   addGatewayCommand(program.command("gateway").description("work with gateways"));
+  addResetPasswordCommand(program.command("user").description("work with users, on the server's own machine"));
 
   try {
     await program.parseAsync(args, { from: "user" });

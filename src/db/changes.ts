@@ -10,8 +10,14 @@ export interface Change {
   ids?: string[];
 }
 
+/** A user may have lost some access. The database's triggers announce it. */
+interface AccessChange {
+  topic: "access";
+  userId: string;
+}
+
 /** Gets `null` when changes may have been missed. */
-export type Listener = (change: Change | null) => void;
+export type Listener = (change: Change | AccessChange | null) => void;
 
 export interface Changes {
   /** Returns the function that unsubscribes. */

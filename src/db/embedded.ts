@@ -44,13 +44,29 @@ export async function startEmbeddedPostgres(dataDir: string): Promise<EmbeddedPo
   const stopping = new AbortController();
   const watching = keepRunning(run, cluster, port, stopping.signal);
   return {
-    url: `postgres://${USER}:${password}@127.0.0.1:${port}/postgres`,
+    url: urlOf(password, port),
     async [Symbol.asyncDispose]() {
       stopping.abort();
       await watching;
       await stop(run);
     },
   };
+}
+
+/** The address of the Postgres that a running server has started in `dataDir`. */
+export async function findEmbeddedPostgres(dataDir: string): Promise<string> {
+  const home = join(dataDir, "postgres");
+  const [, , , port] = (await readIfThere(join(home, "data", "postmaster.pid"))).split("\n");
+  if (!port) throw new OperatorError("Fobwatch is running, but its database is not: try again in a moment.");
+  return urlOf(await keepSecret(join(home, "password")), Number(port));
+}
+
+export function hasEmbeddedPostgres(dataDir: string): boolean {
+  return existsSync(join(dataDir, "postgres", "password"));
+}
+
+function urlOf(password: string, port: number): string {
+  return `postgres://${USER}:${password}@127.0.0.1:${port}/postgres`;
 }
 
 async function initialise(run: Runner, home: string, password: string): Promise<void> {

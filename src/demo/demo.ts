@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { newToken } from "../accounts/credentials.ts";
-import { type Caller, createFirstAdmin } from "../accounts/users.ts";
+import { type Account, createFirstAdmin } from "../accounts/users.ts";
 import type { Vault } from "../accounts/vault.ts";
 import type { ChannelId } from "../channels/channel.ts";
 import type { Config } from "../config.ts";
@@ -28,7 +28,7 @@ export interface InboxItem {
 export interface Demo extends AsyncDisposable {
   providers: Pick<Config, "smtp" | "twilio">;
   /** The account that every visitor gets, once `populate` has made it. */
-  visitor: Promise<Caller>;
+  visitor: Promise<Account>;
   populate(sql: Sql, vault: Vault): Promise<void>;
   /** False for a device that is not simulated, or has no button. */
   press(deviceId: string): boolean;
@@ -51,7 +51,7 @@ export async function startDemo(): Promise<Demo> {
 
   const trackers = CAST.map((character) => new SimulatedTracker(character, Date.now()));
   const panicking = new Set<SimulatedTracker>();
-  const visitor = Promise.withResolvers<Caller>();
+  const visitor = Promise.withResolvers<Account>();
   const transmit = (tracker: SimulatedTracker, message: string): Promise<void> =>
     broker.publish(uplinkTopic(tracker.character.deviceId), message);
 

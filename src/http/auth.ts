@@ -1,13 +1,20 @@
 import type { Context, MiddlewareHandler } from "hono";
 import { deleteCookie, getCookie, setCookie } from "hono/cookie";
+import { auditAccount } from "../accounts/audit.ts";
 import { closeSession, findSession, openSession } from "../accounts/sessions.ts";
 import { findToken } from "../accounts/tokens.ts";
 import type { Caller } from "../accounts/users.ts";
+import { accessTo, objection, routeOf } from "./access.ts";
+import { auditRequest } from "./auditing.ts";
+import { UUID } from "./openapi.ts";
 import { refuse } from "./problem.ts";
+import { redacted } from "./redaction.ts";
 import type { Env, Services } from "./services.ts";
 
 /** The longest that browsers allow. The server ends idle sessions much sooner. */
 const COOKIE_LIFE_S = 400 * 24 * 3600;
+/** What someone who has lost a fleet needs, to find another. */
+const IN_ANY_FLEET = ["GET /session", "DELETE /session", "GET /fleets", "POST /session/fleet"];
 
 /** Over HTTPS, the prefix keeps sibling domains from planting a cookie of their own. */
 function cookie({ publicUrl }: Services): { name: string; secure: boolean } {
@@ -15,42 +22,55 @@ function cookie({ publicUrl }: Services): { name: string; secure: boolean } {
   return { name: secure ? "__Host-fobwatch" : "fobwatch", secure };
 }
 
-export async function startSession(c: Context<Env>, services: Services, caller: Caller): Promise<void> {
+/** Signs a user in, and gives them as the caller of their next request. */
+export async function startSession(c: Context<Env>, services: Services, userId: string): Promise<Caller> {
+  const { sql } = services;
   const { name, secure } = cookie(services);
-  const token = await openSession(services.sql, caller);
+  const address = c.env.remoteAddress;
+  const token = await openSession(sql, userId, { address, userAgent: c.req.header("user-agent") ?? "" });
+  const caller = await findSession(sql, token) ?? refuse(401, "This account cannot sign in.");
+  await auditAccount(sql, userId, { actor: caller.email, action: "Sign in", address });
   setCookie(c, name, token, { secure, httpOnly: true, sameSite: "Strict", path: "/", maxAge: COOKIE_LIFE_S });
+  return caller;
 }
 
 export async function endSession(c: Context<Env>, services: Services): Promise<void> {
   const { name, secure } = cookie(services);
-  const token = deleteCookie(c, name, { secure, path: "/" });
-  if (token) await closeSession(services.sql, token);
+  const { userId, sessionId } = c.var.caller;
+  deleteCookie(c, name, { secure, path: "/" });
+  if (sessionId) await closeSession(services.sql, userId, sessionId);
 }
 
 export function bearerToken(c: Context<Env>): string | undefined {
   return /^Bearer +(\S+)$/i.exec(c.req.header("authorization") ?? "")?.[1];
 }
 
+/** A request may name its fleet, as each tab of the web app does, so that a switch in another tab cannot mislead it. */
 export async function identify(c: Context<Env>, services: Services): Promise<Caller | null> {
+  const named = c.req.header("fobwatch-fleet") ?? c.req.query("fleet") ?? null;
+  if (named !== null && !UUID.test(named)) refuse(400, "A fleet is named by its id, from GET /fleets.");
   const token = bearerToken(c);
-  if (token) return await findToken(services.sql, token);
+  if (token) return await findToken(services.sql, token, named);
   const session = getCookie(c, cookie(services).name);
-  return session ? await findSession(services.sql, session) : null;
+  return session ? await findSession(services.sql, session, named) : null;
 }
 
+/** Lets through those whom access.ts allows. Afterwards it audits what they did, and withholds what is not theirs. */
 export function requireCaller(services: Services): MiddlewareHandler<Env> {
   return async (c, next) => {
     const caller = await identify(c, services) ??
       refuse(401, "Sign in, or send a valid API token.", {}, { "www-authenticate": "Bearer" });
+    const route = routeOf(c);
+    if (caller.displaced && !IN_ANY_FLEET.includes(route)) refuse(403, "You have no access to this fleet.");
+    const reason = objection(caller, accessTo(route));
+    if (reason) refuse(403, reason);
     c.set("caller", caller);
     await next();
+    if (!c.res.ok) return;
+    await auditRequest(c, services.sql, route);
+    if (caller.role !== "owner") c.res = await redacted(route, c.res);
   };
 }
-
-export const requireAdmin: MiddlewareHandler<Env> = async (c, next) => {
-  if (!c.var.caller.isAdmin) refuse(403, "Only an administrator can do this.");
-  await next();
-};
 
 /**
  * CSRF protection. Browsers say where a request comes from, and pages cannot forge that; a request that does not say

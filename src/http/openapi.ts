@@ -60,6 +60,9 @@ export const Flag = z.stringbool({ truthy: ["true", "1", ""], falsy: ["false", "
 export const Line = z.string().trim().min(1, "This cannot be empty").max(200, "Use at most 200 characters")
   .refine((text) => text.isWellFormed() && !/\p{Cc}/u.test(text), "Use one line of ordinary text");
 
+/** A token from a link, or a password or a code that is to be checked. */
+export const Secret = z.string().max(1024);
+
 export const TimeZone = z.string().max(64).refine((timeZone) => {
   try {
     return Boolean(new Intl.DateTimeFormat("en-GB", { timeZone }));

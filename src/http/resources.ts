@@ -30,25 +30,6 @@ export const Problem = z.object({
 }).openapi("Problem");
 export type Problem = z.infer<typeof Problem>;
 
-export const ServerInfo = z.object({ setupNeeded: z.boolean(), signedIn: z.boolean(), demo: z.boolean() })
-  .openapi("ServerInfo");
-export type ServerInfo = z.infer<typeof ServerInfo>;
-
-export const User = z.object({ id: z.string(), email: z.string(), isAdmin: z.boolean() }).openapi("User");
-
-const Tiles = z.object({ url: z.string(), attribution: z.string() });
-
-export const Session = z.object({
-  user: User,
-  tiles: Tiles.nullable(),
-  moreTiles: z.array(Tiles.extend({ name: z.string() })),
-}).openapi("Session");
-export type Session = z.infer<typeof Session>;
-
-export const Token = z.object({ id: z.string(), name: z.string(), createdAt: Time, lastUsedAt: Time.nullable() })
-  .openapi("Token");
-export type Token = z.infer<typeof Token>;
-
 export const Network = z.object({
   id: z.string(),
   kind: z.enum(NETWORK_KINDS),

@@ -21,7 +21,7 @@ export function demoRoutes(services: Services, demo: Demo): Router {
       responses: { 204: { description: "Signed in" } },
     }),
     async (c) => {
-      await startSession(c, services, await demo.visitor);
+      await startSession(c, services, (await demo.visitor).userId);
       return c.body(null, 204);
     },
   );

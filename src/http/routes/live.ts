@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { createRoute } from "@hono/zod-openapi";
 import { type SSEStreamingApi, streamSSE } from "hono/streaming";
+import type { Caller } from "../../accounts/users.ts";
 import { log } from "../../log.ts";
 import { findTrackers, listTrackers } from "../../tracking/trackers.ts";
 import { Wakeup } from "../../wakeup.ts";
@@ -32,9 +33,13 @@ export function liveRoutes(services: Services): Router {
     }),
     (c) => {
       c.header("x-accel-buffering", "no");
-      const stillAllowed = async (): Promise<boolean> => Boolean(await identify(c, services));
+      const { caller } = c.var;
+      async function stillAllowed(): Promise<boolean> {
+        const now = await identify(c, services);
+        return now?.fleetId === caller.fleetId && now.role === caller.role;
+      }
       const response = streamSSE(c, (stream) =>
-        follow(services, c.var.caller.fleetId, stream, stillAllowed)
+        follow(services, caller, stream, stillAllowed)
           .catch((error) => log("A live stream ended", error)));
       if (!c.req.header("accept-encoding")?.includes("gzip")) return response;
       // The first events of a large fleet are megabytes, which a phone would wait for at each reconnection.
@@ -49,7 +54,7 @@ export function liveRoutes(services: Services): Router {
 /** Each stream starts with the whole state, so a viewer who was away needs no replay. */
 async function follow(
   { sql, changes, stopping }: Services,
-  fleetId: string,
+  { userId, fleetId, expiresAt }: Caller,
   stream: SSEStreamingApi,
   stillAllowed: () => Promise<boolean>,
 ): Promise<void> {
@@ -66,6 +71,7 @@ async function follow(
   cleanup.defer(changes.subscribe((change) => {
     // After a gap in the notifications, only a new stream is sure to be right.
     if (!change) return end();
+    if (change.topic === "access") return change.userId === userId && wakeup.ring();
     if (change.fleetId !== fleetId || change.topic === "feeds" || change.topic === "outbox") return;
     if (change.topic === "trackers") change.ids?.forEach((id) => trackerIds.add(id));
     else topics.add(change.topic);
@@ -81,7 +87,7 @@ async function follow(
   await send("ready", { time: new Date() });
 
   while (!stopping.aborted) {
-    await wakeup.sleep(PING_MS);
+    await wakeup.sleep(Math.min(PING_MS, Math.max(0, (expiresAt?.getTime() ?? Infinity) - Date.now())));
     if (stream.aborted || !(await stillAllowed())) return;
     const [ids, changed] = [takeAll(trackerIds), takeAll(topics)];
     if (changed.length > 0) await send("changed", { topics: changed });

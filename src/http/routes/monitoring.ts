@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { IngestQueue } from "../../tracking/queue.ts";
-import { requireAdmin, requireCaller } from "../auth.ts";
+import { requireCaller } from "../auth.ts";
 import { json, type Router, router } from "../openapi.ts";
 import type { Services } from "../services.ts";
 
@@ -23,7 +23,7 @@ export function monitoringRoutes(services: Services): Router {
       method: "get",
       path: "/metrics",
       summary: "Read this node's counters (administrators only)",
-      middleware: [requireCaller(services), requireAdmin],
+      middleware: requireCaller(services),
       responses: { 200: { description: "Prometheus text", content: { "text/plain": { schema: z.string() } } } },
     }),
     (c) => c.text(metrics(services.queue), 200, { "content-type": "text/plain; version=0.0.4; charset=utf-8" }),

@@ -1,21 +1,29 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { Email, Password } from "../../accounts/credentials.ts";
+import { nameOfFleet } from "../../accounts/fleets.ts";
 import { signIn } from "../../accounts/sign-in.ts";
 import { type Caller, createFirstAdmin, hasUsers, isSetupToken } from "../../accounts/users.ts";
+import { ServerInfo, Session } from "../account-resources.ts";
+import { tooMany } from "../attempts.ts";
 import { endSession, identify, requireCaller, startSession } from "../auth.ts";
-import { body, json, type Router, router } from "../openapi.ts";
-import { refuse } from "../problem.ts";
-import { ServerInfo, Session } from "../resources.ts";
+import { body, json, type Router, router, Secret } from "../openapi.ts";
+import { found, refuse } from "../problem.ts";
 import type { Services } from "../services.ts";
 
+const ABOUT_THE_CODE = {
+  "code-needed": "Enter the code from your authenticator app, or a recovery code",
+  "wrong-code": "That code is wrong, or has been used",
+};
+
+export async function describeSession({ sql, tiles, moreTiles }: Services, caller: Caller): Promise<Session> {
+  const { userId, email, isAdmin, fleetId, role } = caller;
+  const name = found(await nameOfFleet(sql, fleetId), "fleet");
+  return { user: { id: userId, email, isAdmin }, fleet: { id: fleetId, name, role }, tiles, moreTiles };
+}
+
 export function sessionRoutes(services: Services): Router {
-  const { sql, tiles, moreTiles, demo } = services;
+  const { sql, vault, demo, signUp, smtp } = services;
   const routes = router();
-  const describe = ({ userId, email, isAdmin }: Caller): Session => ({
-    user: { id: userId, email, isAdmin },
-    tiles,
-    moreTiles,
-  });
 
   routes.openapi(
     createRoute({
@@ -26,7 +34,13 @@ export function sessionRoutes(services: Services): Router {
       responses: { 200: json("The server's state", ServerInfo) },
     }),
     async (c) =>
-      c.json({ setupNeeded: !(await hasUsers(sql)), signedIn: Boolean(await identify(c, services)), demo: !!demo }),
+      c.json({
+        setupNeeded: !(await hasUsers(sql)),
+        signedIn: Boolean(await identify(c, services)),
+        demo: Boolean(demo),
+        signUp,
+        sendsMail: Boolean(smtp),
+      }),
   );
 
   routes.openapi(
@@ -40,10 +54,9 @@ export function sessionRoutes(services: Services): Router {
     }),
     async (c) => {
       const { token, ...credentials } = c.req.valid("json");
-      const caller = await isSetupToken(sql, token) && await createFirstAdmin(sql, credentials);
-      if (!caller) refuse(403, "This set-up link is no longer valid: use the one that the server printed last.");
-      await startSession(c, services, caller);
-      return c.json(describe(caller), 201);
+      const admin = await isSetupToken(sql, token) && await createFirstAdmin(sql, credentials);
+      if (!admin) refuse(403, "This set-up link is no longer valid: use the one that the server printed last.");
+      return c.json(await describeSession(services, await startSession(c, services, admin.userId)), 201);
     },
   );
 
@@ -51,20 +64,20 @@ export function sessionRoutes(services: Services): Router {
     createRoute({
       method: "post",
       path: "/session",
-      summary: "Sign in",
+      summary: "Sign in, with a code if the account has two-step sign-in",
       security: [],
-      request: { body: body(z.object({ email: Email, password: z.string().max(1024) })) },
+      request: { body: body(z.object({ email: Email, password: Secret, code: Secret.optional() })) },
       responses: { 200: json("Signed in; the answer sets the cookie", Session) },
     }),
     async (c) => {
-      const result = await signIn(sql, c.req.valid("json"), c.env.remoteAddress);
+      const result = await signIn(sql, vault, c.req.valid("json"), c.env.remoteAddress);
+      if (result.outcome === "limited") tooMany("failed attempts", result.retryAfterS);
       if (result.outcome === "refused") refuse(401, "The email address or the password is wrong.");
-      if (result.outcome === "limited") {
-        const detail = `Too many failed attempts: try again in ${Math.ceil(result.retryAfterS / 60)} min.`;
-        refuse(429, detail, {}, { "retry-after": String(result.retryAfterS) });
+      if (result.outcome !== "accepted") {
+        const message = ABOUT_THE_CODE[result.outcome];
+        refuse(401, `${message}.`, { errors: [{ field: "code", message }] });
       }
-      await startSession(c, services, result.caller);
-      return c.json(describe(result.caller));
+      return c.json(await describeSession(services, await startSession(c, services, result.userId)));
     },
   );
 
@@ -76,7 +89,7 @@ export function sessionRoutes(services: Services): Router {
       middleware: requireCaller(services),
       responses: { 200: json("The caller", Session) },
     }),
-    (c) => c.json(describe(c.var.caller)),
+    async (c) => c.json(await describeSession(services, c.var.caller)),
   );
 
   routes.openapi(

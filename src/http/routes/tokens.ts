@@ -1,8 +1,9 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { createToken, listTokens, revokeToken } from "../../accounts/tokens.ts";
-import { body, json, Line, pageOf, pageQuery, type Router, router, UUID, UuidParam } from "../openapi.ts";
+import { Role, Token } from "../account-resources.ts";
+import { auditAs } from "../auditing.ts";
+import { body, Bound, json, Line, pageOf, pageQuery, type Router, router, UUID, UuidParam } from "../openapi.ts";
 import { found } from "../problem.ts";
-import { Token } from "../resources.ts";
 import type { Services } from "../services.ts";
 
 export function tokenRoutes({ sql }: Services): Router {
@@ -12,22 +13,26 @@ export function tokenRoutes({ sql }: Services): Router {
     createRoute({
       method: "get",
       path: "/tokens",
-      summary: "List API tokens",
+      summary: "List your API tokens, or as an owner all of the fleet's",
       request: { query: pageQuery(UUID) },
       responses: { 200: json("One page", pageOf(Token)) },
     }),
-    async (c) => c.json(await listTokens(sql, c.var.caller.fleetId, c.req.valid("query"))),
+    async (c) => c.json(await listTokens(sql, c.var.caller, c.req.valid("query"))),
   );
 
   routes.openapi(
     createRoute({
       method: "post",
       path: "/tokens",
-      summary: "Create an API token",
-      request: { body: body(z.object({ name: Line })) },
+      summary: "Create an API token, by default with the caller's role and expiry",
+      request: { body: body(z.object({ name: Line, role: Role.optional(), expiresAt: Bound })) },
       responses: { 201: json("The token, shown only this once", Token.extend({ token: z.string() })) },
     }),
-    async (c) => c.json(await createToken(sql, c.var.caller, c.req.valid("json").name), 201),
+    async (c) => {
+      const token = await createToken(sql, c.var.caller, c.req.valid("json"), new Date());
+      auditAs(c, `${token.name}, as ${token.role}`);
+      return c.json(token, 201);
+    },
   );
 
   routes.openapi(
@@ -39,7 +44,7 @@ export function tokenRoutes({ sql }: Services): Router {
       responses: { 204: { description: "Revoked" } },
     }),
     async (c) => {
-      found(await revokeToken(sql, c.var.caller.fleetId, c.req.valid("param").id), "token");
+      auditAs(c, found(await revokeToken(sql, c.var.caller, c.req.valid("param").id), "token"));
       return c.body(null, 204);
     },
   );

@@ -1,10 +1,11 @@
 import { createRoute, z } from "@hono/zod-openapi";
+import { deleteUser, listUsers, updateUser } from "../../accounts/administration.ts";
 import { Email, Password } from "../../accounts/credentials.ts";
-import { createUser, listUsers } from "../../accounts/users.ts";
-import { requireAdmin } from "../auth.ts";
-import { body, json, pageOf, pageQuery, type Router, router, UUID } from "../openapi.ts";
-import { refuse } from "../problem.ts";
-import { User } from "../resources.ts";
+import { createUser } from "../../accounts/users.ts";
+import { User } from "../account-resources.ts";
+import { auditAs } from "../auditing.ts";
+import { body, json, pageOf, pageQuery, type Router, router, UUID, UuidParam } from "../openapi.ts";
+import { found, refuse } from "../problem.ts";
 import type { Services } from "../services.ts";
 
 export function userRoutes({ sql }: Services): Router {
@@ -15,7 +16,6 @@ export function userRoutes({ sql }: Services): Router {
       method: "get",
       path: "/users",
       summary: "List users (administrators only)",
-      middleware: requireAdmin,
       request: { query: pageQuery(UUID) },
       responses: { 200: json("One page", pageOf(User)) },
     }),
@@ -27,13 +27,50 @@ export function userRoutes({ sql }: Services): Router {
       method: "post",
       path: "/users",
       summary: "Create a user with a fleet of their own (administrators only)",
-      middleware: requireAdmin,
       request: { body: body(z.object({ email: Email, password: Password })) },
       responses: { 201: json("The user", User) },
     }),
     async (c) => {
       const user = await createUser(sql, c.req.valid("json")) ?? refuse(409, "A user has that address already.");
-      return c.json({ id: user.userId, email: user.email, isAdmin: user.isAdmin }, 201);
+      auditAs(c, user.email);
+      return c.json({ id: user.userId, email: user.email, isAdmin: false, disabled: false }, 201);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "patch",
+      path: "/users/{id}",
+      summary: "Change a user: disable them, or make them an administrator (administrators only)",
+      request: {
+        params: UuidParam,
+        body: body(z.strictObject({ isAdmin: z.boolean(), disabled: z.boolean() }).partial()),
+      },
+      responses: { 200: json("The user", User) },
+    }),
+    async (c) => {
+      const user = found(await updateUser(sql, c.req.valid("param").id, c.req.valid("json")), "user");
+      auditAs(
+        c,
+        `${user.email}, now ${user.disabled ? "a disabled" : "an active"} ${user.isAdmin ? "administrator" : "user"}`,
+      );
+      return c.json(user);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "delete",
+      path: "/users/{id}",
+      summary: "Delete a user, with the fleets in which they are alone (administrators only)",
+      request: { params: UuidParam },
+      responses: { 204: { description: "Deleted" } },
+    }),
+    async (c) => {
+      const { id } = c.req.valid("param");
+      if (id === c.var.caller.userId) refuse(409, "You cannot delete yourself: ask another administrator.");
+      auditAs(c, found(await deleteUser(sql, id), "user"));
+      return c.body(null, 204);
     },
   );
 

@@ -1,0 +1,56 @@
+/** What an administrator does to users. None of it opens a way into their fleets. */
+import type { Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { Refusal } from "../errors.ts";
+
+export interface User {
+  id: string;
+  email: string;
+  isAdmin: boolean;
+  disabled: boolean;
+}
+
+export async function listUsers(sql: Sql, { limit, cursor = null }: PageQuery): Promise<Page<User>> {
+  const rows = await sql<(User & { cursor: string })[]>`
+    select id, email, is_admin, disabled, id as cursor from users
+    where ${cursor}::uuid is null or id > ${cursor}
+    order by id limit ${limit + 1}`;
+  return toPage(rows, limit);
+}
+
+/** Disabling ends a user's sign-ins and suspends their tokens. Their fleets go on alerting. */
+export function updateUser(
+  sql: Sql,
+  id: string,
+  { isAdmin, disabled }: Partial<Pick<User, "isAdmin" | "disabled">>,
+): Promise<User | undefined> {
+  return sql.begin(async (tx) => {
+    await tx`select pg_advisory_xact_lock(hashtext('fobwatch administrators'))`;
+    const [user] = await tx<User[]>`
+      update users set is_admin = coalesce(${isAdmin ?? null}, is_admin), disabled = coalesce(${
+      disabled ?? null
+    }, disabled)
+      where id = ${id} returning id, email, is_admin, disabled`;
+    if ((isAdmin === false || disabled) && (await tx`select from users where is_admin and not disabled`).length === 0) {
+      throw new Refusal("conflict", "The server needs an administrator: make someone else one first.");
+    }
+    if (disabled) await tx`delete from sessions where user_id = ${id}`;
+    return user;
+  });
+}
+
+/** The fleets in which the user is alone are deleted too. Gives their address. */
+export async function deleteUser(sql: Sql, id: string): Promise<string | undefined> {
+  const fleets = await sql<{ fleetId: string; shared: boolean }[]>`
+    select fleet_id, count(*) > 1 as shared from memberships
+    where fleet_id in (select fleet_id from memberships where user_id = ${id})
+    group by fleet_id having not bool_or(role = 'owner' and user_id <> ${id})`;
+  if (fleets.some(({ shared }) => shared)) {
+    throw new Refusal(
+      "conflict",
+      "This user is the only owner of a fleet that has other members: have them name another, or disable them instead.",
+    );
+  }
+  for (const { fleetId } of fleets) await sql`delete from fleets where id = ${fleetId}`;
+  return (await sql<{ email: string }[]>`delete from users where id = ${id} returning email`).at(0)?.email;
+}

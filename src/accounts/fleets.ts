@@ -1,0 +1,59 @@
+import type { Queryable, Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { Refusal } from "../errors.ts";
+import type { Role } from "./roles.ts";
+
+/** A fleet, as one of its members sees it. */
+export interface Fleet {
+  id: string;
+  name: string;
+  role: Role;
+}
+
+const MOST_OWNED = 10;
+
+export async function listFleets(sql: Sql, userId: string, { limit, cursor = null }: PageQuery): Promise<Page<Fleet>> {
+  const rows = await sql<(Fleet & { cursor: string })[]>`
+    select f.id, f.name, m.role, f.id as cursor from memberships m join fleets f on f.id = m.fleet_id
+    where m.user_id = ${userId} and (${cursor}::uuid is null or f.id > ${cursor})
+    order by f.id limit ${limit + 1}`;
+  return toPage(rows, limit);
+}
+
+export async function nameOfFleet(sql: Sql, id: string): Promise<string | undefined> {
+  return (await sql<{ name: string }[]>`select name from fleets where id = ${id}`).at(0)?.name;
+}
+
+export async function renameFleet(sql: Sql, id: string, name: string): Promise<void> {
+  await sql`update fleets set name = ${name} where id = ${id}`;
+}
+
+export function createFleet(sql: Sql, userId: string, name: string): Promise<Fleet> {
+  return sql.begin(async (tx) => {
+    await tx`select from users where id = ${userId} for no key update`;
+    const owned = await tx`select from memberships where user_id = ${userId} and role = 'owner'`;
+    if (owned.length >= MOST_OWNED) {
+      throw new Refusal("conflict", `You own ${MOST_OWNED} fleets, which is the limit: leave or delete one first.`);
+    }
+    return { id: await foundFleet(tx, userId, name), name, role: "owner" as const };
+  });
+}
+
+/** The fleet in which a sign-in starts: the last one used. A user who has none gets an empty one. */
+export function homeFleet(sql: Sql, userId: string): Promise<string> {
+  return sql.begin(async (tx) => {
+    const [{ email, lastFleetId }] = await tx<{ email: string; lastFleetId: string | null }[]>`
+      select email, last_fleet_id from users where id = ${userId} for no key update`;
+    const [home] = await tx<{ fleetId: string }[]>`
+      select fleet_id from memberships where user_id = ${userId}
+      order by fleet_id = ${lastFleetId} desc, created_at limit 1`;
+    return home?.fleetId ?? await foundFleet(tx, userId, email);
+  });
+}
+
+export async function foundFleet(tx: Queryable, ownerId: string, name: string): Promise<string> {
+  const [{ fleetId }] = await tx<{ fleetId: string }[]>`
+    with f as (insert into fleets (name) values (${name}) returning id)
+    insert into memberships (user_id, fleet_id, role) select ${ownerId}, id, 'owner' from f returning fleet_id`;
+  return fleetId;
+}

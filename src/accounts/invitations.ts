@@ -1,0 +1,80 @@
+import type { Queryable, Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { hashToken, newToken } from "./credentials.ts";
+import type { Role } from "./roles.ts";
+import type { Caller } from "./users.ts";
+
+export interface Invitation {
+  id: string;
+  /** Null for a link that anyone may use. */
+  email: string | null;
+  role: Role;
+  createdAt: Date;
+  expiresAt: Date;
+}
+
+/** What the holder of a token is offered. Without a fleet, that is an account with a fleet of its own. */
+export interface Offer extends Pick<Invitation, "id" | "email" | "role"> {
+  fleetId: string | null;
+  fleetName: string | null;
+  /** Whether `email` has one. Only someone who reads that address's mail holds the token. */
+  hasAccount: boolean;
+}
+
+export async function createInvitation(
+  sql: Sql,
+  { userId, fleetId }: Caller,
+  { email, role }: { email?: string; role: Role },
+): Promise<Invitation & { token: string }> {
+  const token = newToken();
+  const [invitation] = await sql<Invitation[]>`
+    with cleared as (delete from invitations where expires_at < now())
+    insert into invitations (token_hash, fleet_id, inviter_id, role, email, expires_at)
+    values (${hashToken(token)}, ${fleetId}, ${userId}, ${role}, ${email ?? null}, now() + interval '7 days')
+    returning id, email, role, created_at, expires_at`;
+  return { ...invitation, token };
+}
+
+/** The token to send to an address that asks for an account: by itself, or to take up an invitation by link. */
+export async function createSignUp(sql: Sql, email: string, parentId: string | null): Promise<string> {
+  const token = newToken();
+  await sql`
+    with cleared as (delete from invitations where expires_at < now())
+    insert into invitations (token_hash, fleet_id, inviter_id, role, email, parent_id, expires_at)
+    select ${hashToken(token)}, p.fleet_id, p.inviter_id, coalesce(p.role, 'owner'), ${email}, ${parentId},
+      least(p.expires_at, now() + interval '1 day')
+    from (select) one left join invitations p on p.id = ${parentId}`;
+  return token;
+}
+
+/** Those that still work. */
+export async function listInvitations(
+  sql: Sql,
+  fleetId: string,
+  { limit, cursor = null }: PageQuery,
+): Promise<Page<Invitation>> {
+  const rows = await sql<(Invitation & { cursor: string })[]>`
+    select id, email, role, created_at, expires_at, id as cursor from invitations
+    where fleet_id = ${fleetId} and parent_id is null and expires_at > now()
+      and (${cursor}::uuid is null or id > ${cursor})
+    order by id limit ${limit + 1}`;
+  return toPage(rows, limit);
+}
+
+export async function revokeInvitation(sql: Sql, fleetId: string, id: string): Promise<boolean> {
+  return (await sql`delete from invitations where fleet_id = ${fleetId} and id = ${id}`).count > 0;
+}
+
+export async function findOffer(sql: Sql, token: string): Promise<Offer | undefined> {
+  const [offer] = await sql<Offer[]>`
+    select coalesce(i.parent_id, i.id) as id, i.email, i.role, i.fleet_id, f.name as fleet_name,
+      exists (select from users where email = i.email) as has_account
+    from invitations i left join fleets f on f.id = i.fleet_id left join users inviter on inviter.id = i.inviter_id
+    where i.token_hash = ${hashToken(token)} and i.expires_at > now() and inviter.disabled is not true`;
+  return offer;
+}
+
+/** False when someone else got there first. */
+export async function spendOffer(tx: Queryable, { id }: Offer): Promise<boolean> {
+  return (await tx`delete from invitations where id = ${id}`).count > 0;
+}

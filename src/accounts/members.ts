@@ -1,0 +1,61 @@
+import type { Queryable, Sql } from "../db/connection.ts";
+import { type Page, type PageQuery, toPage } from "../db/page.ts";
+import { Refusal } from "../errors.ts";
+import type { Role } from "./roles.ts";
+
+export interface Member {
+  /** The user's. */
+  id: string;
+  email: string;
+  role: Role;
+  joinedAt: Date;
+}
+
+export async function listMembers(
+  sql: Sql,
+  fleetId: string,
+  { limit, cursor = null }: PageQuery,
+): Promise<Page<Member>> {
+  const rows = await sql<(Member & { cursor: string })[]>`
+    select u.id, u.email, m.role, m.created_at as joined_at, u.id as cursor
+    from memberships m join users u on u.id = m.user_id
+    where m.fleet_id = ${fleetId} and (${cursor}::uuid is null or u.id > ${cursor})
+    order by u.id limit ${limit + 1}`;
+  return toPage(rows, limit);
+}
+
+/** Someone who stops being an owner loses the invitations that they made, which could let them back in as one. */
+export function setRole(sql: Sql, fleetId: string, userId: string, role: Role): Promise<Member | undefined> {
+  return sql.begin(async (tx) => {
+    if (role !== "owner") {
+      await keepAnOwner(tx, fleetId, userId);
+      await tx`delete from invitations where fleet_id = ${fleetId} and inviter_id = ${userId}`;
+    }
+    const [member] = await tx<Member[]>`
+      update memberships m set role = ${role} from users u
+      where m.fleet_id = ${fleetId} and m.user_id = ${userId} and u.id = m.user_id
+      returning u.id, u.email, m.role, m.created_at as joined_at`;
+    return member;
+  });
+}
+
+/** Their tokens and invitations go with them. Gives their address. */
+export function removeMember(sql: Sql, fleetId: string, userId: string): Promise<string | undefined> {
+  return sql.begin(async (tx) => {
+    await keepAnOwner(tx, fleetId, userId);
+    const [member] = await tx<{ email: string }[]>`
+      delete from memberships m using users u
+      where m.fleet_id = ${fleetId} and m.user_id = ${userId} and u.id = m.user_id returning u.email`;
+    return member?.email;
+  });
+}
+
+/** The lock makes two owners who step down together take turns. */
+async function keepAnOwner(tx: Queryable, fleetId: string, leavingId: string): Promise<void> {
+  const owners = await tx<{ id: string; disabled: boolean }[]>`
+    select u.id, u.disabled from memberships m join users u on u.id = m.user_id
+    where m.fleet_id = ${fleetId} and m.role = 'owner' order by u.id for no key update of m`;
+  if (owners.some(({ id }) => id === leavingId) && owners.every(({ id, disabled }) => id === leavingId || disabled)) {
+    throw new Refusal("conflict", "A fleet needs an owner: make someone else one first, or delete the fleet.");
+  }
+}

@@ -1,0 +1,39 @@
+import type { Sql } from "../db/connection.ts";
+import { hashPassword, hashToken, newToken, verifyPassword } from "./credentials.ts";
+
+export async function isPasswordOf(sql: Sql, userId: string, password: string): Promise<boolean> {
+  const [user] = await sql<{ passwordHash: string }[]>`select password_hash from users where id = ${userId}`;
+  return await verifyPassword(password, user?.passwordHash);
+}
+
+/** Ends the user's reset links, and every sign-in but the one to keep. */
+export async function setPassword(
+  sql: Sql,
+  userId: string,
+  password: string,
+  keepSessionId: string | null = null,
+): Promise<void> {
+  await sql.batch([
+    sql`update users set password_hash = ${await hashPassword(password)} where id = ${userId}`,
+    sql`delete from sessions where user_id = ${userId} and id is distinct from ${keepSessionId}`,
+    sql`delete from password_resets where user_id = ${userId}`,
+  ]);
+}
+
+/** The token of a link that works for an hour. Null when no account that can sign in has the address. */
+export async function createResetToken(sql: Sql, email: string): Promise<string | null> {
+  const token = newToken();
+  const { count } = await sql`
+    with cleared as (delete from password_resets where expires_at < now())
+    insert into password_resets
+    select ${hashToken(token)}, id, now() + interval '1 hour' from users where email = ${email} and not disabled`;
+  return count > 0 ? token : null;
+}
+
+export async function spendResetToken(sql: Sql, token: string): Promise<{ id: string; email: string } | undefined> {
+  const [user] = await sql<{ id: string; email: string }[]>`
+    delete from password_resets r using users u
+    where token_hash = ${hashToken(token)} and expires_at > now() and u.id = r.user_id and not u.disabled
+    returning u.id, u.email`;
+  return user;
+}

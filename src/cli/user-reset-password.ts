@@ -1,0 +1,41 @@
+import type { Command } from "commander";
+import { updateUser } from "../accounts/administration.ts";
+import { auditAccount } from "../accounts/audit.ts";
+import { Password } from "../accounts/credentials.ts";
+import { setPassword } from "../accounts/passwords.ts";
+import { readTotp, removeTotp } from "../accounts/totp.ts";
+import { findUserId } from "../accounts/users.ts";
+import { parseConfig, readEnvironment } from "../config.ts";
+import { openDatabase } from "../db/open.ts";
+import { OperatorError } from "../errors.ts";
+import { askSecret } from "./ask.ts";
+
+export function addResetPasswordCommand(user: Command): void {
+  user.command("reset-password")
+    .description("set a user's password in the database, enable their account and end their sign-ins")
+    .argument("<email>", "the address that they sign in with")
+    .option("--remove-totp", "also turn off two-step sign-in")
+    .action(resetPassword);
+}
+
+async function resetPassword(typed: string, options: { removeTotp?: boolean }): Promise<void> {
+  const email = typed.trim().toLowerCase();
+  const config = parseConfig(readEnvironment());
+  // Asked first, so that a server which starts meanwhile does not find its folder locked.
+  const password = await askSecret("The new password");
+  if (!Password.safeParse(password).success) {
+    throw new OperatorError("That password is too short or too long: use 8 to 256 characters.");
+  }
+  await using database = await openDatabase(config);
+  const { sql } = database;
+  const id = await findUserId(sql, email);
+  if (!id) throw new OperatorError(`No user has the address ${email}: check its spelling.`);
+
+  await setPassword(sql, id, password);
+  await updateUser(sql, id, { disabled: false });
+  if (options.removeTotp) await removeTotp(sql, id);
+  const action = `Reset a password${options.removeTotp ? " and two-step sign-in" : ""} by command`;
+  await auditAccount(sql, id, { action, target: email });
+  console.log(`${email} can sign in with the new password.`);
+  if ((await readTotp(sql, id)).enabled) console.error("A code is still needed too; --remove-totp turns that off.");
+}

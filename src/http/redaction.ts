@@ -1,0 +1,51 @@
+/**
+ * Viewers and responders must learn when a press would not get through, but not contacts' addresses, which can be
+ * secret URLs, or how networks are reached. Providers and brokers quote both, so their words are withheld as well.
+ */
+import type { Incident, Network, Reach, TimelineEntry } from "./resources.ts";
+
+const HIDDEN = "Only owners see the details.";
+/** The faults whose detail quotes a provider or a broker. */
+const QUOTING: Incident["kind"][] = ["feed-down", "channel-failing"];
+
+function incident(whole: Incident): Incident {
+  return {
+    ...whole,
+    detail: QUOTING.includes(whole.kind) ? HIDDEN : whole.detail,
+    messages: whole.messages.map((message) => ({ ...message, address: "", answer: message.answer && HIDDEN })),
+  };
+}
+
+function entry(whole: TimelineEntry): TimelineEntry {
+  return whole.message || whole.kind === "opened" ? { ...whole, text: null } : whole;
+}
+
+/** It names what is shown, so that a new setting is withheld without a thought. */
+function network(whole: Network): Partial<Network> {
+  const { id, kind, name, status, statusSince, lastMessageAt, missingRights } = whole;
+  return { id, kind, name, status, statusSince, lastMessageAt, missingRights };
+}
+
+function reach(whole: Reach): Reach {
+  return { ...whole, failure: whole.failure && { ...whole.failure, answer: HIDDEN } };
+}
+
+function each<Item>(redact: (item: Item) => object): (page: { items: Item[] }) => object {
+  return (page) => ({ ...page, items: page.items.map(redact) });
+}
+
+const REDACTIONS: Record<string, (whole: never) => object> = {
+  "GET /incidents": each(incident),
+  "GET /incidents/{id}": incident,
+  "POST /incidents/{id}/acknowledge": incident,
+  "POST /incidents/{id}/resolve": incident,
+  "GET /incidents/{id}/timeline": each(entry),
+  "GET /networks": each(network),
+  "GET /reach": reach,
+};
+
+/** A route's successful answer, as someone who is not an owner gets it. */
+export async function redacted(route: string, response: Response): Promise<Response> {
+  const redact = REDACTIONS[route];
+  return redact ? Response.json(redact(await response.json() as never), response) : response;
+}

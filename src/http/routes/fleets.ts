@@ -1,0 +1,107 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { createFleet, listFleets, renameFleet } from "../../accounts/fleets.ts";
+import { findOffer } from "../../accounts/invitations.ts";
+import { joinAsUser, SPENT } from "../../accounts/joining.ts";
+import { removeMember } from "../../accounts/members.ts";
+import { switchFleet } from "../../accounts/sessions.ts";
+import { Fleet } from "../account-resources.ts";
+import { auditAs } from "../auditing.ts";
+import { body, json, Line, pageOf, pageQuery, type Router, router, Secret, UUID } from "../openapi.ts";
+import { found, refuse } from "../problem.ts";
+import type { Services } from "../services.ts";
+
+const Named = z.object({ name: Line });
+
+export function fleetRoutes({ sql }: Services): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/fleets",
+      summary: "List your fleets",
+      request: { query: pageQuery(UUID) },
+      responses: { 200: json("One page", pageOf(Fleet)) },
+    }),
+    async (c) => c.json(await listFleets(sql, c.var.caller.userId, c.req.valid("query"))),
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/fleets",
+      summary: "Create a fleet",
+      request: { body: body(Named) },
+      responses: { 201: json("The fleet, which you own", Fleet) },
+    }),
+    async (c) => {
+      const fleet = await createFleet(sql, c.var.caller.userId, c.req.valid("json").name);
+      // For the audit log: this is no business of the fleet from which it was done.
+      c.set("caller", { ...c.var.caller, fleetId: fleet.id });
+      return c.json(fleet, 201);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/fleets/join",
+      summary: "Accept an invitation",
+      request: { body: body(z.object({ token: Secret })) },
+      responses: { 200: json("The fleet", Fleet) },
+    }),
+    async (c) => {
+      const offer = await findOffer(sql, c.req.valid("json").token) ?? refuse(404, SPENT);
+      const id = await joinAsUser(sql, offer, c.var.caller);
+      c.set("caller", { ...c.var.caller, fleetId: id });
+      auditAs(c, `As ${offer.role}`);
+      return c.json({ id, name: offer.fleetName!, role: offer.role });
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/session/fleet",
+      summary: "Switch to another of your fleets, for requests that name none",
+      request: { body: body(z.object({ fleetId: z.string().regex(UUID) })) },
+      responses: { 204: { description: "Switched" } },
+    }),
+    async (c) => {
+      found(await switchFleet(sql, c.var.caller, c.req.valid("json").fleetId), "fleet");
+      return c.body(null, 204);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "patch",
+      path: "/fleet",
+      summary: "Rename the fleet",
+      request: { body: body(Named) },
+      responses: { 200: json("The fleet", Fleet) },
+    }),
+    async (c) => {
+      const { fleetId: id, role } = c.var.caller;
+      const { name } = c.req.valid("json");
+      await renameFleet(sql, id, name);
+      auditAs(c, name);
+      return c.json({ id, name, role });
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/fleet/leave",
+      summary: "Leave the fleet",
+      responses: { 204: { description: "Left" } },
+    }),
+    async (c) => {
+      await removeMember(sql, c.var.caller.fleetId, c.var.caller.userId);
+      return c.body(null, 204);
+    },
+  );
+
+  return routes;
+}

@@ -1,0 +1,79 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { Email } from "../../accounts/credentials.ts";
+import { nameOfFleet } from "../../accounts/fleets.ts";
+import { createInvitation, listInvitations, revokeInvitation } from "../../accounts/invitations.ts";
+import { invitationLetter, joinUrl, sendLetter } from "../../accounts/letters.ts";
+import { log } from "../../log.ts";
+import { Invitation, Role } from "../account-resources.ts";
+import { ration } from "../attempts.ts";
+import { auditAs } from "../auditing.ts";
+import { body, json, pageOf, pageQuery, type Router, router, UUID, UuidParam } from "../openapi.ts";
+import { found, refuse } from "../problem.ts";
+import type { Services } from "../services.ts";
+
+const INVITATIONS = { most: 50, within: "1 day" };
+
+export function invitationRoutes({ sql, smtp, publicUrl }: Services): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/invitations",
+      summary: "List the invitations that still work",
+      request: { query: pageQuery(UUID) },
+      responses: { 200: json("One page", pageOf(Invitation)) },
+    }),
+    async (c) => c.json(await listInvitations(sql, c.var.caller.fleetId, c.req.valid("query"))),
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/invitations",
+      summary: "Invite someone, by email or else by a link",
+      request: { body: body(z.object({ role: Role, email: Email.optional() })) },
+      responses: {
+        201: json(
+          "The invitation. A link is shown only this once, and not if it was mailed",
+          Invitation.extend({ url: z.string().nullable() }),
+        ),
+      },
+    }),
+    async (c) => {
+      const { caller } = c.var;
+      const { email, role } = c.req.valid("json");
+      if (email && !smtp) refuse(409, "This server cannot send email: invite by a link instead.");
+      await ration(sql, "invitations", caller.userId, INVITATIONS);
+      await ration(sql, "invitations", caller.fleetId, INVITATIONS);
+      const { token, ...invitation } = await createInvitation(sql, caller, { email, role });
+      const url = joinUrl(publicUrl, token);
+      auditAs(c, `${email ?? "By link"}, as ${role}`);
+      if (!email) return c.json({ ...invitation, url }, 201);
+
+      const letter = invitationLetter(url, caller.email, found(await nameOfFleet(sql, caller.fleetId), "fleet"), role);
+      await sendLetter(smtp!, email, letter).catch(async (error) => {
+        log("Cannot send an invitation", error);
+        await revokeInvitation(sql, caller.fleetId, invitation.id);
+        refuse(502, "The mail server did not take the invitation: check the address, or invite by a link.");
+      });
+      return c.json({ ...invitation, url: null }, 201);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "delete",
+      path: "/invitations/{id}",
+      summary: "Revoke an invitation",
+      request: { params: UuidParam },
+      responses: { 204: { description: "Revoked" } },
+    }),
+    async (c) => {
+      found(await revokeInvitation(sql, c.var.caller.fleetId, c.req.valid("param").id), "invitation");
+      return c.body(null, 204);
+    },
+  );
+
+  return routes;
+}

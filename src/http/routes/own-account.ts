@@ -1,0 +1,68 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { Password } from "../../accounts/credentials.ts";
+import { isPasswordOf, setPassword } from "../../accounts/passwords.ts";
+import { closeSession, listSessions } from "../../accounts/sessions.ts";
+import type { Caller } from "../../accounts/users.ts";
+import type { Sql } from "../../db/connection.ts";
+import { Refusal } from "../../errors.ts";
+import { SignedIn } from "../account-resources.ts";
+import { ration } from "../attempts.ts";
+import { body, json, pageOf, pageQuery, type Router, router, Secret, UUID, UuidParam } from "../openapi.ts";
+import { found } from "../problem.ts";
+import type { Services } from "../services.ts";
+
+const PASSWORD_CHECKS = { most: 10, within: "5 minutes" };
+
+/** A browser that was left signed in is not enough to take an account over. */
+export async function requirePassword(sql: Sql, { userId }: Caller, password: string): Promise<void> {
+  await ration(sql, "attempts", userId, PASSWORD_CHECKS);
+  if (!(await isPasswordOf(sql, userId, password))) throw new Refusal("invalid", "That password is wrong.", "password");
+}
+
+export function ownAccountRoutes({ sql }: Services): Router {
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/account/password",
+      summary: "Change password, ending your other sign-ins",
+      request: { body: body(z.object({ password: Secret, newPassword: Password })) },
+      responses: { 204: { description: "Changed" } },
+    }),
+    async (c) => {
+      const { caller } = c.var;
+      const { password, newPassword } = c.req.valid("json");
+      await requirePassword(sql, caller, password);
+      await setPassword(sql, caller.userId, newPassword, caller.sessionId);
+      return c.body(null, 204);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/account/sessions",
+      summary: "List your sign-ins",
+      request: { query: pageQuery(UUID) },
+      responses: { 200: json("One page", pageOf(SignedIn)) },
+    }),
+    async (c) => c.json(await listSessions(sql, c.var.caller, c.req.valid("query"))),
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "delete",
+      path: "/account/sessions/{id}",
+      summary: "End a sign-in",
+      request: { params: UuidParam },
+      responses: { 204: { description: "Ended" } },
+    }),
+    async (c) => {
+      found(await closeSession(sql, c.var.caller.userId, c.req.valid("param").id), "sign-in");
+      return c.body(null, 204);
+    },
+  );
+
+  return routes;
+}

@@ -1,0 +1,54 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { auditAccount } from "../../accounts/audit.ts";
+import { Email, Password } from "../../accounts/credentials.ts";
+import { SPENT } from "../../accounts/joining.ts";
+import { resetLetter } from "../../accounts/letters.ts";
+import { createResetToken, setPassword, spendResetToken } from "../../accounts/passwords.ts";
+import { mailLater } from "../mailing.ts";
+import { body, type Router, router, Secret } from "../openapi.ts";
+import { refuse } from "../problem.ts";
+import type { Services } from "../services.ts";
+
+export function passwordResetRoutes(services: Services): Router {
+  const { sql, publicUrl } = services;
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/password-reset",
+      summary: "Ask for a link that resets a password",
+      security: [],
+      request: { body: body(z.object({ email: Email })) },
+      responses: { 202: { description: "If the address has an account, a link is on its way" } },
+    }),
+    async (c) => {
+      const { email } = c.req.valid("json");
+      await mailLater(c, services, email, async () => {
+        const token = await createResetToken(sql, email);
+        return token ? resetLetter(publicUrl, token) : null;
+      });
+      return c.body(null, 202);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/password-reset/confirm",
+      summary: "Set a password with the token of that link",
+      security: [],
+      request: { body: body(z.object({ token: Secret, password: Password })) },
+      responses: { 204: { description: "Set. Every sign-in has ended, and the next needs its second step as before" } },
+    }),
+    async (c) => {
+      const { token, password } = c.req.valid("json");
+      const { id, email } = await spendResetToken(sql, token) ?? refuse(404, SPENT);
+      await setPassword(sql, id, password);
+      await auditAccount(sql, id, { actor: email, action: "Reset a password by email", address: c.env.remoteAddress });
+      return c.body(null, 204);
+    },
+  );
+
+  return routes;
+}

@@ -1,0 +1,102 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { closeOtherSessions } from "../../accounts/sessions.ts";
+import { beginTotp, confirmTotp, readTotp, removeTotp, renewRecoveryCodes, spendCode } from "../../accounts/totp.ts";
+import type { Caller } from "../../accounts/users.ts";
+import { Refusal } from "../../errors.ts";
+import { Totp } from "../account-resources.ts";
+import { tooMany } from "../attempts.ts";
+import { body, json, type Router, router, Secret } from "../openapi.ts";
+import type { Services } from "../services.ts";
+import { requirePassword } from "./own-account.ts";
+
+const BothSteps = z.object({ password: Secret, code: Secret });
+const RECOVERY_CODES = json("Shown only this once", z.object({ recoveryCodes: z.array(z.string()) }));
+
+async function requireBothSteps(
+  { sql, vault }: Services,
+  caller: Caller,
+  { password, code }: z.infer<typeof BothSteps>,
+): Promise<void> {
+  await requirePassword(sql, caller, password);
+  const verdict = await spendCode(sql, vault, caller.userId, code, new Date());
+  if (verdict.outcome === "limited") tooMany("wrong codes", verdict.retryAfterS);
+  if (verdict.outcome === "wrong-code") throw new Refusal("invalid", "That code is wrong, or has been used.", "code");
+}
+
+export function totpRoutes(services: Services): Router {
+  const { sql, vault } = services;
+  const routes = router();
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/account/totp",
+      summary: "Read whether you have two-step sign-in",
+      responses: { 200: json("Its state", Totp) },
+    }),
+    async (c) => c.json(await readTotp(sql, c.var.caller.userId)),
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/account/totp",
+      summary: "Begin to set up two-step sign-in",
+      request: { body: body(z.object({ password: Secret })) },
+      responses: { 201: json("For the authenticator app", z.object({ secret: z.string(), uri: z.string() })) },
+    }),
+    async (c) => {
+      await requirePassword(sql, c.var.caller, c.req.valid("json").password);
+      return c.json(await beginTotp(sql, vault, c.var.caller), 201);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/account/totp/confirm",
+      summary: "Turn on two-step sign-in, ending your other sign-ins",
+      request: { body: body(z.object({ code: Secret })) },
+      responses: { 200: RECOVERY_CODES },
+    }),
+    async (c) => {
+      const { caller } = c.var;
+      if (!(await confirmTotp(sql, vault, caller.userId, c.req.valid("json").code, new Date()))) {
+        throw new Refusal("invalid", "That code is wrong: check the clock of the device that made it.", "code");
+      }
+      await closeOtherSessions(sql, caller);
+      return c.json({ recoveryCodes: await renewRecoveryCodes(sql, caller.userId) });
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/account/totp/recovery-codes",
+      summary: "Replace recovery codes",
+      request: { body: body(BothSteps) },
+      responses: { 200: RECOVERY_CODES },
+    }),
+    async (c) => {
+      await requireBothSteps(services, c.var.caller, c.req.valid("json"));
+      return c.json({ recoveryCodes: await renewRecoveryCodes(sql, c.var.caller.userId) });
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/account/totp/remove",
+      summary: "Turn off two-step sign-in",
+      request: { body: body(BothSteps) },
+      responses: { 204: { description: "Off" } },
+    }),
+    async (c) => {
+      await requireBothSteps(services, c.var.caller, c.req.valid("json"));
+      await removeTotp(sql, c.var.caller.userId);
+      return c.body(null, 204);
+    },
+  );
+
+  return routes;
+}

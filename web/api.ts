@@ -2,6 +2,20 @@
 import type { Message, Policy, Problem, Uplink, Watchdogs } from "../src/http/resources.ts";
 
 export type {
+  AuditEntry,
+  Fleet,
+  Invitation,
+  Member,
+  Offer,
+  Role,
+  ServerInfo,
+  Session,
+  SignedIn,
+  Token,
+  Totp,
+  User,
+} from "../src/http/account-resources.ts";
+export type {
   Codec,
   Contact,
   Downlink,
@@ -16,10 +30,7 @@ export type {
   Policy,
   Reach,
   Redecode,
-  ServerInfo,
-  Session,
   TimelineEntry,
-  Token,
   Tracker,
   TrackerImport,
   TrackPoint,
@@ -43,8 +54,20 @@ const BASE = "/api/v1";
 const TIMEOUT_MS = 20_000;
 const SLOW_TIMEOUT_MS = 180_000;
 
-/** Fires `signed-out` when the server stops recognising us. */
+/** Fires `signed-out` when the server stops recognising us, and `forbidden` when it refuses us something. */
 export const apiEvents: EventTarget = new EventTarget();
+
+let fleetId: string | null = null;
+
+/** Every request from now on names this fleet, whichever one another tab switches to. */
+export function actIn(id: string | null): void {
+  fleetId = id;
+}
+
+/** The address of a route, for a link or a stream, which can carry no header. */
+export function apiUrl(path: string): string {
+  return `${BASE}${path}${path.includes("?") ? "&" : "?"}fleet=${fleetId}`;
+}
 
 export class ApiError extends Error {
   readonly errors: NonNullable<Problem["errors"]>;
@@ -68,7 +91,10 @@ async function send(method: string, path: string, body: object | undefined, time
   const isFile = body instanceof Blob;
   const response = await fetch(BASE + path, {
     method,
-    headers: body && { "content-type": isFile ? "text/csv" : "application/json" },
+    headers: {
+      ...body && { "content-type": isFile ? "text/csv" : "application/json" },
+      ...fleetId && { "fobwatch-fleet": fleetId },
+    },
     body: isFile ? body : body && JSON.stringify(body),
     signal: AbortSignal.timeout(timeoutMs),
   }).catch(() => {
@@ -76,12 +102,14 @@ async function send(method: string, path: string, body: object | undefined, time
   });
   if (response.ok) return response;
   if (response.status === 401) apiEvents.dispatchEvent(new Event("signed-out"));
+  if (response.status === 403) apiEvents.dispatchEvent(new Event("forbidden"));
   const problem: Partial<Problem> = await response.json().catch(() => ({}));
   throw new ApiError(problem.detail ?? `The server answered with error ${response.status}.`, problem.errors);
 }
 
 async function resultOf<Result>(response: Response): Promise<Result> {
-  return response.status === 204 ? undefined as Result : await response.json();
+  const text = await response.text();
+  return text ? JSON.parse(text) : undefined as Result;
 }
 
 export function call<Result = void>(method: string, path: string, body?: object): Promise<Result> {
@@ -118,7 +146,7 @@ export async function getAll<Item>(path: string, query: Record<string, string> =
 }
 
 export function openLiveStream(): EventSource {
-  return new EventSource(`${BASE}/live`);
+  return new EventSource(apiUrl("/live"));
 }
 
 export function exampleRequest(token: string): string {

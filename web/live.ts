@@ -12,6 +12,7 @@ import {
   type Watchdogs,
 } from "./api.ts";
 import { setServerTime } from "./clock.ts";
+import { checkSession } from "./session.ts";
 
 type Topic = "incidents" | "contacts" | "networks" | "traffic" | "gateways" | "geofences";
 type Loader = () => Promise<unknown>;
@@ -148,8 +149,8 @@ export function followFleet(): () => void {
     clearTimeout(timer);
     endPause();
     connection.value = "lost";
-    // An EventSource does not say why it failed. This request finds out whether we were signed out.
-    get("/session").catch(() => {});
+    // An EventSource does not say why it failed. This finds out whether our access has changed.
+    checkSession();
     timer = setTimeout(connect, RECONNECT_MS);
   }
 

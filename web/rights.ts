@@ -2,8 +2,10 @@
 import type { Network } from "./api.ts";
 
 /** Such a key is let in by the MQTT server, which then sends nothing. */
-export function isDeaf({ mqttUrl, missingRights }: Network): boolean {
-  return Boolean(mqttUrl && missingRights?.some(({ right }) => right === "RIGHT_APPLICATION_TRAFFIC_READ"));
+export function isDeaf({ status, missingRights }: Network): boolean {
+  return Boolean(
+    status !== "webhook" && missingRights?.some(({ right }) => right === "RIGHT_APPLICATION_TRAFFIC_READ"),
+  );
 }
 
 export function canRegister({ apiUrl, hasApiKey }: Network): boolean {

@@ -3,6 +3,8 @@ import { batch, type Signal, signal } from "@preact/signals";
 export const path: Signal<string> = signal(location.pathname);
 /** The query string, for a view's options. */
 export const search: Signal<string> = signal(location.search);
+/** The fragment, in which links carry their tokens. */
+export const fragment: Signal<string> = signal(location.hash.slice(1));
 
 export function navigate(to: string, { replace = false } = {}): void {
   if (replace) history.replaceState(null, "", to);
@@ -11,7 +13,9 @@ export function navigate(to: string, { replace = false } = {}): void {
 }
 
 function follow(): void {
-  batch(() => [path.value, search.value] = [location.pathname, location.search]);
+  batch(() =>
+    [path.value, search.value, fragment.value] = [location.pathname, location.search, location.hash.slice(1)]
+  );
 }
 
 /** Makes ordinary links to the app's own pages change the view without a page load. */

@@ -1,3 +1,5 @@
+import { can, session } from "./session.ts";
+
 /** Pages that share one place in the navigation, and switch by tabs. The first of each is the one that it opens. */
 export type Tab = [href: string, label: string];
 
@@ -5,6 +7,15 @@ const SECTIONS: Tab[][] = [
   [["/incidents", "Panics"], ["/faults", "Faults"], ["/drills", "Drills"]],
   [["/contacts", "Contacts"], ["/policies", "Policies"], ["/watchdogs", "Watchdogs"]],
   [["/networks", "Networks"], ["/gateways", "Gateways"]],
+  [
+    ["/account", "Account"],
+    ["/fleets", "Fleets"],
+    ["/members", "Members"],
+    ["/tokens", "Tokens"],
+    ["/privacy", "Privacy"],
+    ["/audit", "Audit"],
+    ["/users", "Users"],
+  ],
 ];
 const TRACKER_TABS: Tab[] = [
   ["history", "History"],
@@ -14,10 +25,24 @@ const TRACKER_TABS: Tab[] = [
   ["data", "Export and import"],
 ];
 
+/** As on the server, whatever is not listed is for owners. */
+const FOR_EVERY_ROLE = [
+  /^\/(geofences|faults|drills|account|fleets|tokens)?$/,
+  /^\/incidents(\/|$)/,
+  /^\/trackers\/\d+(\/(history|health|data))?$/,
+];
+
+export function mayOpen(path: string): boolean {
+  const isAdmin = Boolean(session.value?.user.isAdmin);
+  if (path === "/users") return isAdmin;
+  return can("owner") || FOR_EVERY_ROLE.some((pattern) => pattern.test(path)) || (path === "/audit" && isAdmin);
+}
+
 export function tabsAround(path: string): Tab[] | undefined {
   const tracker = /^\/trackers\/\d+/.exec(path)?.[0];
   const sections = tracker ? [TRACKER_TABS.map(([part, label]): Tab => [`${tracker}/${part}`, label])] : SECTIONS;
-  return sections.find((tabs) => tabs.some(([href]) => href === path));
+  return sections.map((tabs) => tabs.filter(([href]) => mayOpen(href)))
+    .find((tabs) => tabs.some(([href]) => href === path));
 }
 
 /** The navigation's link under which a path belongs. */

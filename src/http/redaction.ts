@@ -6,7 +6,7 @@ import type { Incident, Network, Reach, TimelineEntry } from "./resources.ts";
 
 const HIDDEN = "Only owners see the details.";
 /** The faults whose detail quotes a provider or a broker. */
-const QUOTING: Incident["kind"][] = ["feed-down", "channel-failing"];
+const QUOTING: Incident["kind"][] = ["feed-down", "provider-failing"];
 
 function incident(whole: Incident): Incident {
   return {

@@ -19,8 +19,10 @@ import { deliverySummary } from "../incidents/messages.tsx";
 import { Pressed } from "../incidents/panic-card.tsx";
 import { active, connection, faults, networks, reach, trackers } from "../live.ts";
 import { isDeaf } from "../rights.ts";
+import { can } from "../session.ts";
 import { ActionButton } from "./buttons.tsx";
 import { Age } from "./readouts.tsx";
+import { Remedy } from "./remedy.tsx";
 
 /** Whatever must be seen on every page. */
 export function Banners(): VNode {
@@ -37,7 +39,7 @@ export function Banners(): VNode {
       )}
       {nobody && (
         <Warning icon={TriangleAlert}>
-          <strong>A press would reach nobody.</strong> {nobody} <a href="/contacts">Set up alerts</a>
+          <strong>A press would reach nobody.</strong> {nobody} <Remedy href="/contacts">Set up alerts</Remedy>
         </Warning>
       )}
       {failure && (
@@ -51,20 +53,20 @@ export function Banners(): VNode {
       ))}
       {networks.value?.length === 0 && Boolean(trackers.value?.size) && (
         <Warning icon={Unplug}>
-          <strong>There is no network.</strong> No press can arrive. <a href="/networks">Add one</a>
+          <strong>There is no network.</strong> No press can arrive. <Remedy href="/networks">Add one</Remedy>
         </Warning>
       )}
       {down.length > 0 && (
         <Warning icon={Unplug}>
           <strong>{down.length === 1 ? `${down[0].name} is` : `${down.length} networks are`} not connected.</strong>
           {" "}
-          Presses may not arrive. <a href="/networks">See why</a>
+          Presses may not arrive. <Remedy href="/networks">See why</Remedy>
         </Warning>
       )}
       {networks.value?.filter(isDeaf).map(({ id, name }) => (
         <Warning key={id} icon={KeyRound}>
           <strong>The key of {name} has no right to read traffic.</strong> Presses will not arrive.{" "}
-          <a href="/networks">See what it lacks</a>
+          <Remedy href="/networks">See what it lacks</Remedy>
         </Warning>
       ))}
       <FaultNotice />
@@ -145,9 +147,15 @@ function PanicBanner({ panics }: { panics: Incident[] }): VNode {
           {sounding ? "Mute" : "Sound on"}
         </button>
         <a class="button ghost" href={`/trackers/${panic.trackerId}`}>Locate</a>
-        <ActionButton key={panic.id} kind="inverse" act={() => call("POST", `/incidents/${panic.id}/acknowledge`)}>
-          Acknowledge
-        </ActionButton>
+        {can("responder") && (
+          <ActionButton
+            key={panic.id}
+            kind="inverse"
+            act={() => call("POST", `/incidents/${panic.id}/acknowledge`)}
+          >
+            Acknowledge
+          </ActionButton>
+        )}
       </div>
     </div>
   );

@@ -1,20 +1,23 @@
 import {
   BellRing,
+  ChevronsUpDown,
   Inbox,
-  KeyRound,
   LandPlot,
   LogOut,
   type LucideIcon,
   Map,
   Moon,
   RadioTower,
+  Settings,
   Siren,
   Sun,
 } from "lucide-preact";
 import type { VNode } from "preact";
+import { type Fleet, get, type Page, type Session } from "../api.ts";
+import { useResource } from "../hooks.ts";
 import { connection, unresolved } from "../live.ts";
 import { path } from "../router.ts";
-import { sectionOf } from "../sections.ts";
+import { mayOpen, sectionOf } from "../sections.ts";
 import { isDemo, signOut } from "../session.ts";
 import { theme, toggleTheme } from "../theme.ts";
 import { ActionButton, IconButton } from "./buttons.tsx";
@@ -26,7 +29,7 @@ const LINKS: [href: string, label: string, icon: LucideIcon][] = [
   ["/incidents", "Incidents", Siren],
   ["/contacts", "Alerts", BellRing],
   ["/networks", "Networks", RadioTower],
-  ["/tokens", "Tokens", KeyRound],
+  ["/account", "Settings", Settings],
 ];
 const DEMO_LINKS: typeof LINKS = [...LINKS, ["/inbox", "Inbox", Inbox]];
 const CONNECTION_WORDS = { connecting: "Connecting", live: "Live", lost: "Offline" };
@@ -40,15 +43,22 @@ export function Brand(): VNode {
   );
 }
 
-export function Header({ email }: { email: string }): VNode {
+export function Header({ user: { email }, fleet }: Session): VNode {
+  const fleets = useResource(() => get<Page<Fleet>>("/fleets?limit=2"), [fleet]).data?.items ?? [];
   const section = sectionOf(path.value);
   const incidents = unresolved.value.length;
   const dark = theme.value === "dark";
   return (
     <header class="header">
       <Brand />
+      {fleets.length > 1 && (
+        <a class="fleet-switch" href="/fleets" title="Switch fleet">
+          <span>{fleet.name}</span>
+          <ChevronsUpDown />
+        </a>
+      )}
       <nav aria-label="Pages">
-        {(isDemo.value ? DEMO_LINKS : LINKS).map(([href, label, Icon]) => (
+        {(isDemo.value ? DEMO_LINKS : LINKS).filter(([href]) => mayOpen(href)).map(([href, label, Icon]) => (
           <a key={href} href={href} aria-current={href === section ? "page" : undefined}>
             <Icon />
             {label}

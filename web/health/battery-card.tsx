@@ -7,6 +7,7 @@ import { FormDialog } from "../components/dialog.tsx";
 import { type Options, Select, type Values } from "../components/form.tsx";
 import { Charge, Fact, Note } from "../components/readouts.tsx";
 import { count, dayAndHour } from "../format.ts";
+import { can } from "../session.ts";
 
 const BY_VOLTAGE = "Guess from the voltage";
 const PROFILES: Options = Object.entries(BATTERY_PROFILES).map(([id, { name }]) => [id, name]);
@@ -20,7 +21,9 @@ export function BatteryCard({ tracker, forecast }: { tracker: Tracker } & Pick<H
     <section class="card" aria-label="Battery">
       <div class="card-head">
         <h2 class="card-title">Battery</h2>
-        <button type="button" class="button small" onClick={() => setChoosing(true)}>Choose battery type</button>
+        {can("owner") && (
+          <button type="button" class="button small" onClick={() => setChoosing(true)}>Choose battery type</button>
+        )}
       </div>
       <dl class="facts">
         <Fact label="Charge">

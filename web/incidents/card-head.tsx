@@ -4,6 +4,7 @@ import { call, type Incident } from "../api.ts";
 import { ActionButton } from "../components/buttons.tsx";
 import { Pill, type Tone } from "../components/readouts.tsx";
 import { path } from "../router.ts";
+import { can } from "../session.ts";
 
 interface HeadProps {
   incident: Incident;
@@ -38,6 +39,6 @@ export function CardHead({ incident, icon: Icon, title, state: [word, tone], sum
 }
 
 export function ResolveButton({ incident, label }: { incident: Incident; label: string }): VNode | null {
-  if (incident.state === "resolved") return null;
+  if (incident.state === "resolved" || !can("responder")) return null;
   return <ActionButton act={() => call("POST", `/incidents/${incident.id}/resolve`)}>{label}</ActionButton>;
 }

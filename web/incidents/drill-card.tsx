@@ -2,6 +2,7 @@ import { FlaskConical } from "lucide-preact";
 import type { VNode } from "preact";
 import type { Incident } from "../api.ts";
 import { Age, Note } from "../components/readouts.tsx";
+import { Remedy } from "../components/remedy.tsx";
 import { Waiting } from "../components/states.tsx";
 import { count } from "../format.ts";
 import { CardHead, ResolveButton } from "./card-head.tsx";
@@ -38,7 +39,7 @@ function Tally({ incident: { messages, state } }: { incident: Incident }): VNode
   if (failing > 0) {
     return (
       <Note tone="danger">
-        {tally} {failing} did not get through: see why below, and mend it under <a href="/contacts">Contacts</a>.
+        {tally} {failing} did not get through: see why below. <Remedy href="/contacts">Mend it under Contacts</Remedy>
       </Note>
     );
   }

@@ -6,6 +6,7 @@ import { call, type Codec, type Downlink, get, type Page, refuseField, type Trac
 import { FormDialog } from "../components/dialog.tsx";
 import { Input, type Options, Select, type Values } from "../components/form.tsx";
 import { trackers } from "../live.ts";
+import { can } from "../session.ts";
 
 /** Those whose command is known. */
 const MODELS: Options = Object.entries(CODEC_INFO).filter(([, { alarmOff }]) => alarmOff).map((
@@ -32,6 +33,7 @@ export function EndAlarm({ trackerId }: { trackerId: string }): VNode | null {
       <span>Fobwatch’s firmware ends its alarm by itself. If this goes on, check the button and reset the board.</span>
     );
   }
+  if (!can("owner")) return <span>An owner of the fleet can end its alarm mode.</span>;
   return (
     <div>
       <button type="button" class="button small" onClick={() => setAsking(true)}>End alarm mode</button>

@@ -51,7 +51,10 @@ function MessageRow({ message, drill }: { message: Message; drill: boolean }): V
       <Icon />
       <div class="row-text">
         <strong>{message.contactName}</strong>
-        <small>{drill ? "Test" : MESSAGE_KINDS[message.kind]} · {label} to {message.address}</small>
+        <small>
+          {drill ? "Test" : MESSAGE_KINDS[message.kind]} · {label}
+          {message.address && ` to ${message.address}`}
+        </small>
       </div>
       <div class="row-text answer">
         <span>{message.answer}</span>

@@ -5,6 +5,7 @@ import { nowMs } from "../clock.ts";
 import { ActionButton } from "../components/buttons.tsx";
 import { Age, Fact, Note, Pill, type Tone } from "../components/readouts.tsx";
 import { coordinates, countdown, dateTime } from "../format.ts";
+import { can } from "../session.ts";
 import { CardHead, ResolveButton } from "./card-head.tsx";
 import { EndAlarm } from "./end-alarm.tsx";
 import { Messages } from "./messages.tsx";
@@ -36,7 +37,9 @@ export function PanicActions({ incident }: { incident: Incident }): VNode {
   const acknowledge = (): Promise<void> => call("POST", `/incidents/${incident.id}/acknowledge`);
   return (
     <>
-      {incident.state === "open" && <ActionButton kind="danger" act={acknowledge}>Acknowledge</ActionButton>}
+      {incident.state === "open" && can("responder") && (
+        <ActionButton kind="danger" act={acknowledge}>Acknowledge</ActionButton>
+      )}
       <ResolveButton incident={incident} label="Resolve" />
     </>
   );

@@ -7,6 +7,7 @@ import { Loaded } from "../components/states.tsx";
 import { count, dateTime, timeOfDay } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { revisions } from "../live.ts";
+import { can } from "../session.ts";
 import { MESSAGE_KINDS } from "./messages.tsx";
 
 /** More attempts in a row than this are folded. */
@@ -48,9 +49,11 @@ export function Timeline({ incident }: { incident: Incident }): VNode {
           </ol>
         )}
       </Loaded>
-      <Form submitLabel="Add note" onSubmit={addNote}>
-        <TextArea key={notesAdded} name="text" label="Note" hint="Only those who sign in here see it." />
-      </Form>
+      {can("responder") && (
+        <Form submitLabel="Add note" onSubmit={addNote}>
+          <TextArea key={notesAdded} name="text" label="Note" hint="Only those who sign in here see it." />
+        </Form>
+      )}
     </section>
   );
 }

@@ -8,6 +8,7 @@ import { Checkbox, type Values } from "../components/form.tsx";
 import { networks } from "../live.ts";
 import { canRegister } from "../rights.ts";
 import { navigate, path } from "../router.ts";
+import { can } from "../session.ts";
 
 export function TrackerLinks({ id }: { id: string }): VNode {
   return (
@@ -15,10 +16,12 @@ export function TrackerLinks({ id }: { id: string }): VNode {
       <a class="button small" href={`/trackers/${id}/history`}>
         <Route />History
       </a>
-      <a class="button small" href={`/trackers/${id}/share`}>
-        <Share2 />Share
-      </a>
-      <a class="button small" href={`/trackers/${id}/data`}>Export and import</a>
+      {can("owner") && (
+        <a class="button small" href={`/trackers/${id}/share`}>
+          <Share2 />Share
+        </a>
+      )}
+      <a class="button small" href={`/trackers/${id}/data`}>{can("owner") ? "Export and import" : "Export"}</a>
     </div>
   );
 }

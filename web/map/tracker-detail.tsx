@@ -7,6 +7,7 @@ import type { Incident, Tracker } from "../api.ts";
 import { IconButton } from "../components/buttons.tsx";
 import { NeverPanics, panicCaveat, panicSupport } from "../components/panic-support.tsx";
 import { Age, Charge, Fact, Note, SignalBars } from "../components/readouts.tsx";
+import { Remedy } from "../components/remedy.tsx";
 import { coordinates, count, identifiers } from "../format.ts";
 import { deliverySummary } from "../incidents/messages.tsx";
 import { PanicActions, PanicPill, Pressed } from "../incidents/panic-card.tsx";
@@ -14,6 +15,7 @@ import { RedecodeOffer } from "../inspector/redecode.tsx";
 import { Undecodable } from "../inspector/undecodable.tsx";
 import { alarms } from "../live.ts";
 import { search } from "../router.ts";
+import { can } from "../session.ts";
 import type { Track } from "./track.ts";
 import { DoubtfulSwitch, TrackSummary } from "./track-summary.tsx";
 import { TrackerActions, TrackerLinks } from "./tracker-actions.tsx";
@@ -22,6 +24,7 @@ import { TrackerForm } from "./tracker-form.tsx";
 export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Track }): VNode {
   const { position, signal } = tracker;
   const [editing, setEditing] = useState(false);
+  const isOwner = can("owner");
   const alarm = alarms.value.get(tracker.id);
   // The link that was followed to get here is gone, and the keyboard's place with it.
   const heading = useRef<HTMLHeadingElement>(null);
@@ -45,14 +48,14 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
             {identifiers(tracker.deviceId, tracker.devEui)}
           </p>
         </div>
-        <IconButton icon={Pencil} label="Edit tracker" onClick={() => setEditing(true)} />
+        {isOwner && <IconButton icon={Pencil} label="Edit tracker" onClick={() => setEditing(true)} />}
       </header>
       <div class="panel-scroll" tabIndex={0} role="group" aria-label="Details">
         {alarm && <Alarm incident={alarm} located={position !== null} />}
         <Silence tracker={tracker} />
         {panicSupport(tracker) === "never" && <NeverPanics codec={tracker.codec} />}
         <LatestUplink tracker={tracker} />
-        <RedecodeOffer tracker={tracker} onFinished={track.reload} />
+        {isOwner && <RedecodeOffer tracker={tracker} onFinished={track.reload} />}
         <TrackerLinks id={tracker.id} />
         <dl class="facts">
           <Fact label="Last fix">
@@ -85,8 +88,8 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
         </dl>
         <DoubtfulSwitch {...track} />
         <Format tracker={tracker} />
-        <TrackerAlerts tracker={tracker} />
-        <TrackerActions tracker={tracker} />
+        {isOwner && <TrackerAlerts tracker={tracker} />}
+        {isOwner && <TrackerActions tracker={tracker} />}
       </div>
       {editing && <TrackerForm tracker={tracker} onClose={() => setEditing(false)} />}
     </>
@@ -117,7 +120,7 @@ function Alarm({ incident, located }: { incident: Incident; located: boolean }):
 
 /** Why nothing can be expected from this tracker yet. */
 function Silence({ tracker: { id, lastSeenAt, keysAvailable, networkId } }: { tracker: Tracker }): VNode | null {
-  const finish = <a href={`/trackers/${id}/setup`}>Finish setting it up</a>;
+  const finish = <Remedy href={`/trackers/${id}/setup`}>Finish setting it up</Remedy>;
   if (!lastSeenAt) {
     return <Note>It has never been heard{networkId === null && ", and has no network yet"}. {finish}</Note>;
   }
@@ -144,9 +147,11 @@ function Format({ tracker }: { tracker: Tracker }): VNode {
         <strong>Format: {CODEC_INFO[tracker.codec].name}</strong>
         {panicSupport(tracker) === "depends" && <small>{panicCaveat(tracker.codec)}</small>}
       </div>
-      <a class="button small" href={`/trackers/${tracker.id}/uplinks`}>
-        <Binary />Uplinks
-      </a>
+      {can("owner") && (
+        <a class="button small" href={`/trackers/${tracker.id}/uplinks`}>
+          <Binary />Uplinks
+        </a>
+      )}
     </div>
   );
 }

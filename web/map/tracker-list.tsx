@@ -1,4 +1,4 @@
-import { Plus, Search, SearchX } from "lucide-preact";
+import { MapPinOff, Plus, Search, SearchX } from "lucide-preact";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { Tracker } from "../api.ts";
@@ -9,6 +9,7 @@ import { StepBadge } from "../components/steps.tsx";
 import { count } from "../format.ts";
 import { alarms, networks, reach, trackers } from "../live.ts";
 import { search } from "../router.ts";
+import { can } from "../session.ts";
 import { changeFilter, concerns, filter, matches } from "./filter.ts";
 import { FilterBar } from "./filter-bar.tsx";
 import { lookOf } from "./looks.ts";
@@ -18,7 +19,11 @@ const STEP = 50;
 export function TrackerList(): VNode {
   const [limit, setLimit] = useState(STEP);
   if (!trackers.value) return <Skeleton />;
-  if (trackers.value.size === 0) return <FirstSteps />;
+  if (trackers.value.size === 0) {
+    return can("owner")
+      ? <FirstSteps />
+      : <Empty icon={MapPinOff} title="No trackers yet">They appear here when an owner of the fleet adds them.</Empty>;
+  }
 
   const inState = (state?: string): Tracker[] =>
     matches.value.filter(({ id }) => alarms.value.get(id)?.state === state);
@@ -36,9 +41,11 @@ export function TrackerList(): VNode {
             onInput={(event) => changeFilter({ q: event.currentTarget.value })}
           />
         </div>
-        <a class="button primary" href="/trackers/new" aria-label="Add tracker">
-          <Plus />Add
-        </a>
+        {can("owner") && (
+          <a class="button primary" href="/trackers/new" aria-label="Add tracker">
+            <Plus />Add
+          </a>
+        )}
       </div>
       <FilterBar />
       <div class="panel-scroll">

@@ -1,17 +1,87 @@
-import type { ComponentChildren, VNode } from "preact";
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { Entrance, MailMeForm } from "../accounts/entrance.tsx";
+import { agreed, EmailField, NewPasswordFields } from "../accounts/fields.tsx";
+import { SignInForm } from "../accounts/sign-in-form.tsx";
 import { call, type Session } from "../api.ts";
-import { Form, Input, type Values } from "../components/form.tsx";
-import { Brand } from "../components/header.tsx";
-import { useTitle } from "../hooks.ts";
-import { enter } from "../session.ts";
+import { Form, type Values } from "../components/form.tsx";
+import { Note } from "../components/readouts.tsx";
+import { enter, server } from "../session.ts";
+
+const BACK = (
+  <p class="entrance-links">
+    <a href="/">Back to sign-in</a>
+  </p>
+);
 
 export function SignInPage(): VNode {
   return (
     <Entrance title="Sign in" lead="See your trackers, and answer a press.">
-      <Form submitLabel="Sign in" onSubmit={(values) => call<Session>("POST", "/session", values).then(enter)}>
-        <Input name="email" label="Email" type="email" autoComplete="username" required autoFocus />
-        <Input name="password" label="Password" type="password" autoComplete="current-password" required />
+      <SignInForm />
+      <p class="entrance-links">
+        <a href="/forgot">Forgot your password?</a>
+        {server.value?.signUp && <a href="/sign-up">Create an account</a>}
+      </p>
+    </Entrance>
+  );
+}
+
+export function SignUpPage(): VNode {
+  const { signUp, sendsMail } = server.value!;
+  return (
+    <Entrance title="Create an account" lead="It comes with a fleet of your own, which only you can see.">
+      {signUp && sendsMail ? <MailMeForm route="/sign-up" sent="The link in it lets you choose a password." /> : (
+        <Note>
+          {signUp ? "This server cannot send email to confirm your address" : "This server has no open sign-up"}. Ask
+          for an invitation.
+        </Note>
+      )}
+      {BACK}
+    </Entrance>
+  );
+}
+
+export function ForgotPage(): VNode {
+  return (
+    <Entrance title="Reset your password" lead="Get back into your account.">
+      {server.value!.sendsMail
+        ? (
+          <MailMeForm
+            route="/password-reset"
+            sent="If that address has an account, a link is on its way. It works for an hour."
+          />
+        )
+        : (
+          <Note>
+            This server cannot send email. Ask whoever runs it to use <code>fobwatch user reset-password</code>.
+          </Note>
+        )}
+      {BACK}
+    </Entrance>
+  );
+}
+
+export function ResetPage({ token }: { token: string }): VNode {
+  const [done, setDone] = useState(false);
+  async function reset(values: Values): Promise<void> {
+    await call("POST", "/password-reset/confirm", { ...agreed(values), token });
+    setDone(true);
+  }
+  if (done) {
+    return (
+      <Entrance title="Sign in" lead="Your password has been changed.">
+        <SignInForm />
+      </Entrance>
+    );
+  }
+  return (
+    <Entrance title="Choose a new password" lead="This signs you out everywhere.">
+      <Form submitLabel="Change password" onSubmit={reset}>
+        <NewPasswordFields label="New password" />
       </Form>
+      <p class="entrance-links">
+        <a href="/forgot">Ask for a new link</a>
+      </p>
     </Entrance>
   );
 }
@@ -25,41 +95,27 @@ export function SetupPage(): VNode {
     );
   }
 
-  async function create({ email, password, again }: Values): Promise<void> {
-    if (password !== again) throw new Error("The two passwords differ.");
-    enter(await call<Session>("POST", "/setup", { token: location.hash.slice(1), email, password }));
+  async function create(values: Values): Promise<void> {
+    enter(await call<Session>("POST", "/setup", { ...agreed(values), token: location.hash.slice(1) }));
   }
 
   return (
     <Entrance title="Create the first account" lead="It will be this server’s administrator.">
       <Form submitLabel="Create account" onSubmit={create}>
-        <Input name="email" label="Email" type="email" autoComplete="username" required autoFocus />
-        <Input
-          name="password"
-          label="Password"
-          type="password"
-          autoComplete="new-password"
-          hint="At least 8 characters."
-          required
-        />
-        <Input name="again" label="Repeat the password" type="password" autoComplete="new-password" required />
+        <EmailField />
+        <NewPasswordFields />
       </Form>
     </Entrance>
   );
 }
 
-function Entrance({ title, lead, children }: { title: string; lead: string; children: ComponentChildren }): VNode {
-  useTitle(title);
+export function DisplacedPage({ fleetName }: { fleetName: string }): VNode {
   return (
-    <main class="entrance">
-      <div class="card">
-        <Brand />
-        <header>
-          <h1>{title}</h1>
-          <p>{lead}</p>
-        </header>
-        {children}
-      </div>
-    </main>
+    <Entrance
+      title="Fleet out of reach"
+      lead={`You are no longer in ${fleetName}, or it was deleted. Its panics will not show here.`}
+    >
+      <button type="button" class="button primary" onClick={() => location.assign("/")}>Open another fleet</button>
+    </Entrance>
   );
 }

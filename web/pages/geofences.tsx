@@ -1,19 +1,20 @@
 import { computed } from "@preact/signals";
-import { Plus, SearchX } from "lucide-preact";
+import { Fence, Plus, SearchX } from "lucide-preact";
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Geofence } from "../../src/http/routes/geofences.ts";
 import { getAll } from "../api.ts";
 import { Page } from "../components/page.tsx";
 import { Empty, Loaded, Skeleton } from "../components/states.tsx";
+import { byName } from "../format.ts";
 import { FenceForm } from "../geofences/fence-form.tsx";
 import { FenceList } from "../geofences/fence-list.tsx";
 import { createFenceMap, type FenceMap } from "../geofences/fence-map.ts";
-import { BETWEEN_FIXES } from "../geofences/sentences.ts";
+import { BETWEEN_FIXES, describeRule, describeShape } from "../geofences/sentences.ts";
 import { useResource } from "../hooks.ts";
 import { revisions, trackers } from "../live.ts";
 import { navigate, path } from "../router.ts";
-import { access } from "../session.ts";
+import { can, session } from "../session.ts";
 import { FenceImport } from "../transfer/fence-import.tsx";
 
 const LIST = "/geofences";
@@ -30,9 +31,13 @@ export function GeofencesPage({ id }: { id?: string }): VNode {
   const framed = useRef(false);
 
   useLayoutEffect(() => {
-    const tiles = access.value.stage === "in" ? access.value.session.tiles : null;
+    const tiles = session.value!.tiles;
     // While a form is open, a click on another fence is part of drawing.
-    const map = createFenceMap(canvas.current!, tiles, (id) => path.value === LIST && navigate(`${LIST}/${id}`));
+    const map = createFenceMap(
+      canvas.current!,
+      tiles,
+      (id) => can("owner") && path.value === LIST && navigate(`${LIST}/${id}`),
+    );
     setMap(map);
     return map.remove;
   }, []);
@@ -50,6 +55,7 @@ export function GeofencesPage({ id }: { id?: string }): VNode {
   }
 
   function content(all: Geofence[]): VNode {
+    if (!can("owner")) return <PlainList fences={all} />;
     if (!id) return <FenceList fences={all} onRemoved={fences.reload} />;
     if (!ready) return <Skeleton />;
     if (fence || id === "new") return <FenceForm map={map} fence={fence} onClose={close} />;
@@ -65,9 +71,12 @@ export function GeofencesPage({ id }: { id?: string }): VNode {
   return (
     <div class="fence-page">
       <div class="fence-side" key={id ?? "list"}>
-        <Page title={!id ? "Geofences" : id === "new" ? "New geofence" : "Edit geofence"} action={!id && add}>
+        <Page
+          title={!id ? "Geofences" : id === "new" ? "New geofence" : "Edit geofence"}
+          action={!id && can("owner") && add}
+        >
           <Loaded resource={fences}>{content}</Loaded>
-          {!id && <FenceImport onImported={fences.reload} />}
+          {!id && can("owner") && <FenceImport onImported={fences.reload} />}
           {!id && <p class="hint">{BETWEEN_FIXES}</p>}
         </Page>
       </div>
@@ -75,5 +84,24 @@ export function GeofencesPage({ id }: { id?: string }): VNode {
         <div class="map" ref={canvas} role="application" aria-label="Map of the geofences" />
       </div>
     </div>
+  );
+}
+
+/** For those who cannot change them. */
+function PlainList({ fences }: { fences: Geofence[] }): VNode {
+  if (fences.length === 0) {
+    return <Empty icon={Fence} title="No geofences yet">An owner of the fleet can draw them.</Empty>;
+  }
+  return (
+    <ul class="card rows">
+      {fences.toSorted(byName).map((fence) => (
+        <li key={fence.id}>
+          <div class="row-text">
+            <strong>{fence.name}</strong>
+            <small>{describeShape(fence)} · {describeRule(fence)}</small>
+          </div>
+        </li>
+      ))}
+    </ul>
   );
 }

@@ -11,7 +11,7 @@ import { FaultCard } from "../incidents/fault-card.tsx";
 import { PanicCard } from "../incidents/panic-card.tsx";
 import { Timeline } from "../incidents/timeline.tsx";
 import { faults, revisions, unresolved } from "../live.ts";
-import { isDemo } from "../session.ts";
+import { can, isDemo } from "../session.ts";
 
 const STEP = 20;
 const MOST = 1000;
@@ -32,7 +32,7 @@ export function PanicsPage(): VNode {
 export function FaultsPage(): VNode {
   const lead = (
     <>
-      What the <a href="/watchdogs">watchdogs</a>{" "}
+      What the {can("owner") ? <a href="/watchdogs">watchdogs</a> : "watchdogs"}{" "}
       have found. A fault resolves itself when it is over; dismissing it only takes its notice away.
     </>
   );
@@ -50,7 +50,11 @@ export function FaultsPage(): VNode {
 
 export function DrillsPage(): VNode {
   return (
-    <Page title="Drills" lead={`Test messages, sent the way that real ones are. ${ACCEPTED}`} action={<DrillButton />}>
+    <Page
+      title="Drills"
+      lead={`Test messages, sent the way that real ones are. ${ACCEPTED}`}
+      action={can("owner") && <DrillButton />}
+    >
       <IncidentList kind="drill" ongoing={[]}>
         <Empty icon={FlaskConical} title="No drills yet">Run one now and then, to see that alerts still arrive.</Empty>
       </IncidentList>

@@ -1,23 +1,34 @@
 import { KeyRound } from "lucide-preact";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { ROLE_NAMES, RoleSelect } from "../accounts/roles.tsx";
+import { Row } from "../accounts/row.tsx";
 import { call, exampleRequest, getAll, type Token } from "../api.ts";
+import { nowMs } from "../clock.ts";
 import { AddButton, Copyable } from "../components/buttons.tsx";
 import { FormDialog, RemoveButton } from "../components/dialog.tsx";
-import { Input, type Values } from "../components/form.tsx";
+import { Input, type Options, Select, type Values } from "../components/form.tsx";
 import { Page } from "../components/page.tsx";
 import { Age } from "../components/readouts.tsx";
 import { Empty, Loaded } from "../components/states.tsx";
-import { byName } from "../format.ts";
+import { byName, dateTime } from "../format.ts";
 import { useResource } from "../hooks.ts";
+import { session } from "../session.ts";
+
+const DAY_MS = 86_400_000;
+const LIFETIMES: Options = [["", "Never"], ["1", "In a day"], ["30", "In 30 days"], ["90", "In 90 days"], [
+  "365",
+  "In a year",
+]];
 
 export function TokensPage(): VNode {
   const tokens = useResource(() => getAll<Token>("/tokens"), []);
   const [adding, setAdding] = useState(false);
   const [fresh, setFresh] = useState<Token & { token: string }>();
 
-  async function create(values: Values): Promise<void> {
-    setFresh(await call("POST", "/tokens", values));
+  async function create({ name, role, days }: Values): Promise<void> {
+    const expiresAt = days ? new Date(nowMs.value + Number(days) * DAY_MS) : undefined;
+    setFresh(await call("POST", "/tokens", { name, role, expiresAt }));
     tokens.reload();
   }
 
@@ -31,7 +42,12 @@ export function TokensPage(): VNode {
   return (
     <Page
       title="API tokens"
-      lead={<>A token lets a program do whatever you can do here. The {description} lists every route.</>}
+      lead={
+        <>
+          A token lets a program act for you in this fleet, in the role that you give it. The {description}{" "}
+          lists every route.
+        </>
+      }
       action={<AddButton onClick={() => setAdding(true)}>Create token</AddButton>}
     >
       {fresh && (
@@ -71,6 +87,8 @@ export function TokensPage(): VNode {
           onClose={() => setAdding(false)}
         >
           <Input name="name" label="Name" hint="Say what will use it." required />
+          <RoleSelect initial={session.value!.fleet.role} />
+          <Select name="days" label="Expires" options={LIFETIMES} />
         </FormDialog>
       )}
     </Page>
@@ -78,21 +96,19 @@ export function TokensPage(): VNode {
 }
 
 function TokenRow({ token, onRevoke }: { token: Token; onRevoke(): Promise<void> }): VNode {
+  const { name, role, createdBy, expiresAt, lastUsedAt } = token;
+  const expired = expiresAt !== null && Date.parse(expiresAt) <= nowMs.value;
+  const about = (
+    <>
+      {ROLE_NAMES[role]} · made by {createdBy} · last used {lastUsedAt ? <Age time={lastUsedAt} /> : "never"}
+      {expiresAt && !expired && ` · expires ${dateTime(expiresAt)}`}
+    </>
+  );
   return (
-    <li>
-      <span class="badge-icon">
-        <KeyRound />
-      </span>
-      <div class="row-text">
-        <strong>{token.name}</strong>
-        <small>
-          Created <Age time={token.createdAt} /> · last used{" "}
-          {token.lastUsedAt ? <Age time={token.lastUsedAt} /> : "never"}
-        </small>
-      </div>
-      <RemoveButton verb="Revoke" name={token.name} onRemove={onRevoke}>
+    <Row icon={KeyRound} title={name} mark={expired && "Expired"} about={about}>
+      <RemoveButton verb="Revoke" name={name} onRemove={onRevoke}>
         Programs that use this token will stop working at once.
       </RemoveButton>
-    </li>
+    </Row>
   );
 }

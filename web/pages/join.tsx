@@ -1,0 +1,121 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { Entrance, MailMeForm } from "../accounts/entrance.tsx";
+import { agreed, EmailField, NewPasswordFields } from "../accounts/fields.tsx";
+import { ROLE_NAMES, ROLE_POWERS } from "../accounts/roles.tsx";
+import { SignInForm } from "../accounts/sign-in-form.tsx";
+import { call, type Fleet, type Offer, type Session } from "../api.ts";
+import { ActionButton } from "../components/buttons.tsx";
+import { Form, type Values } from "../components/form.tsx";
+import { Note } from "../components/readouts.tsx";
+import { ErrorText, Skeleton } from "../components/states.tsx";
+import { useResource } from "../hooks.ts";
+import { navigate } from "../router.ts";
+import { enter, server, session, signOut, switchTo } from "../session.ts";
+
+interface OfferProps {
+  offer: Offer;
+  token: string;
+}
+
+const HOME = (
+  <p class="entrance-links">
+    <a href="/">Go to Fobwatch</a>
+  </p>
+);
+
+/** Behind the link of an invitation or a sign-up. */
+export function JoinPage({ token }: { token: string }): VNode {
+  const { data: offer, error } = useResource(() => call<Offer>("POST", "/join/preview", { token }), []);
+  if (!offer) {
+    return (
+      <Entrance title="Join Fobwatch" lead="">
+        {error
+          ? (
+            <>
+              <ErrorText error={error} />
+              {HOME}
+            </>
+          )
+          : <Skeleton />}
+      </Entrance>
+    );
+  }
+  const { fleetName, role, hasAccount, email } = offer;
+  if (!fleetName && hasAccount) {
+    return (
+      <Entrance title="You have an account" lead={`${email} can sign in already.`}>
+        <p class="entrance-links">
+          <a href="/">Sign in</a>
+          <a href="/forgot">Forgot your password?</a>
+        </p>
+      </Entrance>
+    );
+  }
+  return (
+    <Entrance
+      title={fleetName ? `Join ${fleetName}` : "Create your account"}
+      lead={fleetName ? `${ROLE_NAMES[role]}: ${ROLE_POWERS[role]}` : "It comes with a fleet of your own."}
+    >
+      {session.value
+        ? <AsUser {...{ offer, token }} me={session.value.user.email} />
+        : <AsStranger {...{ offer, token }} />}
+    </Entrance>
+  );
+}
+
+function AsUser({ offer: { email }, token, me }: OfferProps & { me: string }): VNode {
+  if (email && email !== me) {
+    return (
+      <>
+        <Note>This link is for {email}, and you are signed in as {me}.</Note>
+        <ActionButton act={signOut}>Sign out</ActionButton>
+      </>
+    );
+  }
+  const accept = async (): Promise<void> => switchTo((await call<Fleet>("POST", "/fleets/join", { token })).id);
+  return (
+    <>
+      <Form submitLabel="Accept the invitation" onSubmit={accept}>
+        <p>You are signed in as {me}.</p>
+      </Form>
+      {HOME}
+    </>
+  );
+}
+
+function AsStranger({ offer: { email, hasAccount }, token }: OfferProps): VNode {
+  const [returning, setReturning] = useState(hasAccount);
+
+  async function create(values: Values): Promise<void> {
+    const fresh = await call<Session>("POST", "/join", { ...agreed(values), token });
+    navigate("/", { replace: true });
+    enter(fresh);
+  }
+
+  return (
+    <>
+      {returning
+        ? <SignInForm email={email} />
+        : !email && server.value!.sendsMail
+        ? <MailMeForm route="/sign-up" token={token} sent="The link in it lets you choose a password, and join." />
+        : (
+          <Form submitLabel="Create account" onSubmit={create}>
+            {email
+              ? (
+                <p>
+                  Choose a password for <strong>{email}</strong>.
+                </p>
+              )
+              : <EmailField />}
+            <NewPasswordFields />
+          </Form>
+        )}
+      {!email && (
+        <button type="button" class="button" onClick={() => setReturning(!returning)}>
+          {returning ? "I am new here" : "I have an account"}
+        </button>
+      )}
+    </>
+  );
+}

@@ -64,9 +64,17 @@ export function actIn(id: string | null): void {
   fleetId = id;
 }
 
-/** The address of a route, for a link or a stream, which can carry no header. */
-export function apiUrl(path: string): string {
-  return `${BASE}${path}${path.includes("?") ? "&" : "?"}fleet=${fleetId}`;
+/** A plain link to the API can carry no header, so it gets the fleet in its query as it is used. */
+export function nameFleetInLinks(): void {
+  for (const type of ["click", "auxclick", "contextmenu"]) {
+    document.addEventListener(type, ({ target }) => {
+      const link = (target as Element).closest<HTMLAnchorElement>(`a[href^="${BASE}/"]`);
+      if (!link || !fleetId) return;
+      const query = new URLSearchParams(link.search);
+      query.set("fleet", fleetId);
+      link.href = `${link.pathname}?${query}`;
+    });
+  }
 }
 
 export class ApiError extends Error {
@@ -146,7 +154,7 @@ export async function getAll<Item>(path: string, query: Record<string, string> =
 }
 
 export function openLiveStream(): EventSource {
-  return new EventSource(apiUrl("/live"));
+  return new EventSource(`${BASE}/live?fleet=${fleetId}`);
 }
 
 export function exampleRequest(token: string): string {

@@ -17,7 +17,12 @@ const PAGES = [
   "/watchdogs",
   "/networks",
   "/gateways",
+  "/account",
+  "/fleets",
+  "/members",
   "/tokens",
+  "/audit",
+  "/users",
   "/nowhere",
 ];
 

@@ -1,74 +1,8 @@
 import assert from "node:assert/strict";
 import { addNetwork, ADMIN, client, signIn, withToken } from "../support/api.ts";
-import { eventually } from "../support/eventually.ts";
 import { CONTACT, startFobwatch } from "../support/fobwatch.ts";
-import { SQUARE, uplink } from "../support/uplinks.ts";
 
 const OTHER = { email: "other@example.org", password: "another password" };
-
-async function operations(url: string) {
-  const { paths } = await client(url).get("/openapi.json");
-  return Object.entries(paths).flatMap(([path, methods]) =>
-    Object.keys(methods).map((method) => ({ method: method.toUpperCase(), path }))
-  );
-}
-
-Deno.test("only the ways in are open to a stranger", async () => {
-  await using fobwatch = await startFobwatch();
-  for (const stranger of [client(fobwatch.url), client(fobwatch.url, { authorization: "Bearer fob_guess" })]) {
-    const open = [];
-    for (const { method, path } of await operations(fobwatch.url)) {
-      const address = `~${path.replace("{id}", fobwatch.network.id)}`;
-      const { status } = await stranger.request(method, address, method === "GET" ? undefined : {});
-      if (status !== (path.includes("/twilio/") ? 403 : 401)) open.push(`${method} ${path}`);
-    }
-    assert.deepEqual(open.sort(), [
-      "GET /api/v1/gateway-setup.tar.gz",
-      "GET /api/v1/openapi.json",
-      "GET /api/v1/server",
-      "GET /healthz",
-      "POST /api/v1/session",
-      "POST /api/v1/setup",
-    ]);
-  }
-  assert.equal((await client(fobwatch.url).request("POST", "/demo/session")).status, 401);
-});
-
-Deno.test("another fleet's objects do not exist, and its contacts are not told", async () => {
-  await using fobwatch = await startFobwatch();
-  const { api, url } = fobwatch;
-  await api.post("/users", OTHER);
-  const other = await signIn(url, OTHER);
-  const { id: ownContact } = await other.post("/contacts", { name: "Theirs", phone: "+12025550199" });
-  await api.post("/contacts", CONTACT);
-  await fobwatch.deliver(uplink({ ...SQUARE, panic: true }), "junk");
-  assert.deepEqual((await api.list("/incidents"))[0].messages.map(({ address }) => address), [
-    CONTACT.phone,
-    CONTACT.email,
-  ]);
-  await other.delete(`/contacts/${ownContact}`);
-  await api.post("/geofences", { name: "Ours", geometry: { type: "Point", coordinates: [23, 61] }, radiusM: 50 });
-  await api.post("/policies", { name: "Ours", steps: [{}] });
-  await eventually(async () => (await api.list("/gateways")).length > 0);
-
-  const routes = (await operations(url)).filter(({ path }) => path.includes("{id}") && !path.endsWith("/webhook"));
-  assert.ok(routes.length >= 14);
-  for (const { method, path } of routes) {
-    const list = `/${path.split("/")[3]}`;
-    const [{ id, name, state }] = await api.list(list);
-    const { status } = await other.request(
-      method,
-      `~${path.replace("{id}", id)}?format=gpx`,
-      method === "GET" ? undefined : { name: "x", text: "x", fPort: 1, hex: "00" },
-    );
-    assert.equal(status, 404, `${method} ${path}`);
-    assert.deepEqual(await other.list(list), []);
-    const [after] = await api.list(list);
-    assert.deepEqual([after.id, after.name, after.state], [id, name, state]);
-  }
-  assert.equal((await other.request("POST", "/users", { ...OTHER, email: "third@example.org" })).status, 403);
-  assert.equal((await other.request("GET", "~/metrics")).status, 403);
-});
 
 Deno.test("the cookie is hidden from scripts and other sites, and signing out ends it", async () => {
   await using fobwatch = await startFobwatch();
@@ -120,15 +54,6 @@ Deno.test("guessing passwords is cut off, and tells nothing about which accounts
   assert.ok(status === 429 && Number(headers.get("retry-after")) > 0);
   await fobwatch.services().sql`update sign_in_attempts set resets_at = now() - interval '1 s'`;
   assert.equal((await attempt(ADMIN)).status, 200);
-});
-
-Deno.test("a revoked token stops working", async () => {
-  await using fobwatch = await startFobwatch();
-  const { id, token } = await fobwatch.api.post("/tokens", { name: "script" });
-  const script = client(fobwatch.url, { authorization: `Bearer ${token}` });
-  assert.equal((await script.request("GET", "/trackers")).status, 200);
-  await fobwatch.api.delete(`/tokens/${id}`);
-  assert.equal((await script.request("GET", "/trackers")).status, 401);
 });
 
 Deno.test("no secret is in the database or in a later answer", async () => {

@@ -1,25 +1,10 @@
 import assert from "node:assert/strict";
-import { type Client, withToken } from "../support/api.ts";
+import { addMember, tokenOf } from "../support/accounts.ts";
+import { withToken } from "../support/api.ts";
 import { eventually } from "../support/eventually.ts";
 import { startFobwatch } from "../support/fobwatch.ts";
+import { follow } from "../support/live.ts";
 import { SQUARE, STATION, uplink } from "../support/uplinks.ts";
-
-async function follow(url: string, { headers }: Client) {
-  const { body } = await fetch(`${url}/api/v1/live`, { headers });
-  let text = "";
-  const ended = (async () => {
-    for await (const chunk of body!.pipeThrough(new TextDecoderStream())) text += chunk;
-  })();
-  const events = (name: string) =>
-    [...text.matchAll(/^event: (\w+)\ndata: (.*)\n\n/gm)].filter((match) => match[1] === name)
-      .map((match) => JSON.parse(match[2]));
-  await eventually(() => events("ready")[0]);
-  return {
-    ended,
-    trackers: () => events("trackers").flatMap(({ items }) => items),
-    topics: () => events("changed").flatMap(({ topics }) => topics),
-  };
-}
 
 Deno.test("a stream starts with every tracker, then follows its own fleet alone", async () => {
   await using fobwatch = await startFobwatch();
@@ -43,11 +28,51 @@ Deno.test("a stream starts with every tracker, then follows its own fleet alone"
   await Promise.all([ours.ended, theirs.ended]);
 });
 
-Deno.test("a stream ends when its token is revoked, before it shows anything more", async () => {
+Deno.test("a stream ends as soon as its access does, however that comes about", async () => {
   await using fobwatch = await startFobwatch();
-  const stream = await follow(fobwatch.url, fobwatch.api);
-  await fobwatch.api.delete(`/tokens/${(await fobwatch.api.list("/tokens"))[0].id}`);
+  const { api, url } = fobwatch;
+  const losses = {
+    "signing out": (member) => member.delete("/session"),
+    "a revoked token": (member) => api.delete(`/tokens/${member.tokenId}`),
+    "an expired token": () => {},
+    "a lower role": ({ id }) => api.patch(`/members/${id}`, { role: "viewer" }),
+    "removal": ({ id }) => api.delete(`/members/${id}`),
+    "disabling": ({ id }) => api.patch(`/users/${id}`, { disabled: true }),
+    "disabling, for a token": ({ id }) => api.patch(`/users/${id}`, { disabled: true }),
+    "deletion": ({ id }) => api.delete(`/users/${id}`),
+  };
+  const bystander = await follow(url, api);
+  for (const [name, lose] of Object.entries(losses)) {
+    const member = await addMember(fobwatch, "responder", `${name.replace(/\W/g, "")}@example.org`);
+    // With a fleet to fall back on, the sign-in itself outlives a removal.
+    await member.post("/fleets", { name: "Own" });
+    const expiresAt = name.includes("expired") ? new Date(Date.now() + 3000) : undefined;
+    const token = await tokenOf(url, member, { expiresAt });
+    const stream = await follow(url, name.includes("token") ? token : member);
+    await lose({ ...member, tokenId: token.id });
+    await stream.ended;
+  }
   await fobwatch.publish(uplink(SQUARE));
-  await stream.ended;
-  assert.deepEqual(stream.trackers(), []);
+  await eventually(() => bystander.trackers()[0]);
+  await fobwatch.stop();
+  await bystander.ended;
+});
+
+Deno.test("a loss of access is announced, so that a stream need not wait for its next ping", async () => {
+  await using fobwatch = await startFobwatch();
+  const member = await addMember(fobwatch, "responder");
+  const heard = [];
+  fobwatch.services().changes.subscribe((change) => change?.topic === "access" && heard.push(change.userId));
+  const token = await tokenOf(fobwatch.url, member);
+  const losses = [
+    () => member.delete(`/tokens/${token.id}`),
+    () => member.delete("/session"),
+    () => fobwatch.api.patch(`/members/${member.id}`, { role: "viewer" }),
+    () => fobwatch.api.patch(`/users/${member.id}`, { disabled: true }),
+    () => fobwatch.api.delete(`/members/${member.id}`),
+  ];
+  for (const lose of losses) {
+    await lose();
+    assert.equal(await eventually(() => heard.pop()), member.id);
+  }
 });

@@ -10,10 +10,10 @@ import type { Fobwatch } from "./fobwatch.ts";
 
 export const HOSTILE = `<img src=x onerror="alert(1)">${"W".repeat(60)}`;
 
-export async function signIn(page: Page, url: string) {
+export async function signIn(page: Page, url: string, { email, password } = ADMIN) {
   await page.goto(url);
-  await page.getByLabel("Email").fill(ADMIN.email);
-  await page.getByLabel("Password").fill(ADMIN.password);
+  await page.getByLabel("Email").fill(email);
+  await page.getByLabel("Password").fill(password);
   await page.keyboard.press("Enter");
   await page.getByText("Live", { exact: true }).waitFor();
 }

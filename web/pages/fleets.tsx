@@ -41,7 +41,7 @@ export function FleetsPage({ current }: { current: Fleet }): VNode {
                   ? <CurrentActions name={name} />
                   : (
                     <ActionButton kind="small" act={() => switchTo(id)}>
-                      Switch<span class="visually-hidden">{" "}to {name}</span>
+                      Switch <span class="visually-hidden">to {name}</span>
                     </ActionButton>
                   )}
               </Row>

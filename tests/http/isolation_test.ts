@@ -1,0 +1,239 @@
+/** Every route of the OpenAPI description, called by everyone. A new route is expected to need an owner. */
+import assert from "node:assert/strict";
+import { addMember, addUser, statusOf, tokenOf } from "../support/accounts.ts";
+import { ADMIN, client, signIn } from "../support/api.ts";
+import { eventually } from "../support/eventually.ts";
+import { CONTACT, startFobwatch, startWithStack } from "../support/fobwatch.ts";
+import { SQUARE, uplink } from "../support/uplinks.ts";
+import { describedRoutes, type Route } from "./routes.ts";
+
+const OPEN = [
+  "GET /healthz",
+  "GET /openapi.json",
+  "GET /server",
+  "GET /gateway-setup.tar.gz",
+  "POST /setup",
+  "POST /session",
+  "POST /sign-up",
+  "POST /join",
+  "POST /join/preview",
+  "POST /password-reset",
+  "POST /password-reset/confirm",
+];
+/** The first that matches says what a route needs. `secret` is one of its own, which no user has. */
+const RULES: [RegExp, string][] = [
+  [/^POST \/(twilio\/\w+|networks\/\{id\}\/webhook)$/, "secret"],
+  [/^GET \/metrics$/, "monitor"],
+  [/ \/users(\/|$)|^GET \/server\/audit$/, "administrator"],
+  [/ \/(account\/|fleets(\/join)?$|fleet\/leave$|session\/fleet$)/, "user"],
+  [/^POST \/incidents\/\{id\}\/(acknowledge|resolve|notes)$/, "responder"],
+  [/^GET \/(trackers|geofences|gateways|incidents)(\/\{id\})?$/, "viewer"],
+  [/^GET \/trackers\/\{id\}\/(positions|history|readings|health|events|export)$/, "viewer"],
+  [/^GET \/(live|coverage|watchdogs|reach|networks|incidents\/\{id\}\/timeline)$/, "viewer"],
+  [/^(GET|DELETE) \/session$|^POST \/decode$| \/tokens(\/\{id\})?$/, "viewer"],
+];
+const needOf = ({ name }: Route) =>
+  OPEN.includes(name) ? "nothing" : RULES.find(([rule]) => rule.test(name))?.[1] ?? "owner";
+
+const RIGHTS = { viewer: ["viewer"], responder: ["viewer", "responder"], owner: ["viewer", "responder", "owner"] };
+/** In the name of everything that the fleet has. */
+const MARK = "Marked";
+const NTFY_TOPIC = "topic-that-is-a-secret";
+
+/** A fleet with one of everything. `ids` names those, and `nothing` has ids of the same shapes that are nobody's. */
+async function startFleet() {
+  const refusing = () => Response.json({ code: 21211, message: `${CONTACT.phone} is not valid` }, { status: 400 });
+  await using parts = new AsyncDisposableStack();
+  const fobwatch = parts.use(await startWithStack({ twilio: refusing }));
+  const { api, url, network } = fobwatch;
+  const made = async (path, fields = {}) => (await api.post(path, { name: MARK, ...fields })).id;
+  await api.patch("/fleet", { name: MARK });
+  await api.patch(`/networks/${network.id}`, { name: MARK });
+  const contacts = await made("/contacts", {
+    ...CONTACT,
+    name: MARK,
+    ntfyUrl: `${fobwatch.twilio.settings.apiUrl}/${NTFY_TOPIC}`,
+  });
+  await fobwatch.deliver(uplink({ ...SQUARE, panic: true }), "junk");
+  await eventually(async () => (await api.get("/reach")).failure?.answer.includes(CONTACT.phone));
+  const { id: trackers } = await api.patch(`/trackers/${(await fobwatch.tracker()).id}`, { name: MARK });
+  const member = await addMember(fobwatch, "viewer", "marked@example.org");
+  const ids = {
+    trackers,
+    contacts,
+    networks: network.id,
+    incidents: (await api.list("/incidents"))[0].id,
+    gateways: (await eventually(async () => (await api.list("/gateways"))[0])).id,
+    geofences: await made("/geofences", { geometry: { type: "Point", coordinates: [23, 61] }, radiusM: 50 }),
+    policies: await made("/policies", { steps: [{}] }),
+    shares: await made(`/trackers/${trackers}/shares`),
+    tokens: await made("/tokens"),
+    invitations: await made("/invitations", { role: "viewer" }),
+    members: member.id,
+    users: member.id,
+    sessions: (await member.list("/account/sessions"))[0].id,
+  };
+  const nothing = Object.fromEntries(
+    Object.entries(ids).map(([kind, id]) => [kind, id.includes("-") ? crypto.randomUUID() : "999999"]),
+  );
+  // Only a tracker that has not been heard has keys to give away.
+  const unheard = await made("/trackers", { networkId: network.id, board: "lora-gps-tracker", region: "EU868" });
+  const [routes, everyId] = [await describedRoutes(url), [ids, { ...ids, trackers: unheard }]];
+  assert.ok(routes.length > 100);
+  return Object.assign(parts.move(), { fobwatch, api, url, routes, ids, everyId, nothing });
+}
+
+/** What a refused call must leave as it was. */
+function standing({ api, ids }) {
+  const lists = [
+    "trackers",
+    "contacts",
+    "networks",
+    "incidents",
+    "gateways",
+    "geofences",
+    "policies",
+    "invitations",
+    "tokens",
+    "members",
+    `trackers/${ids.trackers}/shares`,
+  ];
+  return Promise.all(
+    lists.map(async (list) =>
+      (await api.list(`/${list}`)).map((
+        { id, name, state, role, keysAvailable },
+      ) => [id, name, state, role, keysAvailable])
+    ),
+  );
+}
+
+Deno.test("a stranger reaches only the ways in, and the description says what each route needs", async () => {
+  await using fleet = await startFleet();
+  const { url, routes, ids } = fleet;
+  const before = await standing(fleet);
+  const strangers = [{}, { authorization: "Bearer fob_guess" }, { cookie: "fobwatch=guess" }];
+  for (const route of routes) {
+    const need = needOf(route);
+    assert.equal(route.role, need === "nothing" || need === "secret" ? undefined : need, route.name);
+    for (const headers of strangers) {
+      const { status, text } = await route.call(client(url, headers), ids);
+      assert.ok(!text.includes(MARK) && status < 500, route.name);
+      if (need !== "nothing") assert.equal(status, route.name.includes("twilio") ? 403 : 401, route.name);
+    }
+  }
+  assert.deepEqual(await standing(fleet), before);
+  assert.equal(await statusOf(client(url), "POST", "/demo/session"), 401);
+});
+
+for (const [role, rights] of Object.entries(RIGHTS)) {
+  Deno.test(`the ${role} can call what that role allows and no more, signed in or by token`, async () => {
+    await using fleet = await startFleet();
+    const { fobwatch, url, routes, ids, everyId, nothing } = fleet;
+    let count = 0;
+    const newMember = () => addMember(fobwatch, role, `member-${count++}@example.org`);
+    const kinds = [
+      { rights: [...rights, "user"], make: newMember },
+      { rights, make: async () => tokenOf(url, await newMember()) },
+      // A weak token of the strongest user.
+      {
+        rights: [...rights, "monitor", role === "owner" && "administrator"],
+        make: () => tokenOf(url, fleet.api, { role }),
+      },
+    ];
+    for (const { rights, make } of kinds) {
+      let caller = await make();
+      const guarded = routes.filter((route) => needOf(route) !== "nothing");
+      const { true: allowed, false: refused } = Object.groupBy(guarded, (route) => rights.includes(needOf(route)));
+
+      const before = await standing(fleet);
+      for (const route of refused) {
+        const { status } = await route.call(caller, ids);
+        assert.equal(status, route.name.endsWith("/webhook") ? 401 : 403, route.name);
+      }
+      assert.deepEqual(await standing(fleet), before);
+
+      let seen = "";
+      for (const route of allowed.filter(({ method }) => method === "GET")) {
+        const answers = await Promise.all((route.hasId ? everyId : [ids]).map((ids) => route.call(caller, ids)));
+        const statuses = answers.map(({ status }) => status);
+        assert.ok(statuses.includes(200) || route.name.endsWith("/redecode"), `${route.name}: ${answers[0].text}`);
+        seen += answers.map(({ text }) => text).join();
+      }
+      for (const secret of [CONTACT.phone, CONTACT.email, NTFY_TOPIC, fobwatch.broker.url]) {
+        assert.equal(seen.includes(secret), role === "owner", secret);
+      }
+
+      // A change is let through to its validation, but given nothing to spoil. One that needs no input gets its way.
+      for (const route of allowed.filter(({ method }) => method !== "GET")) {
+        const { status, text } = await route.call(caller, nothing, "{");
+        assert.ok(status !== 401 && status !== 403 && status < 500, `${route.name}: ${text}`);
+        if (status < 300) caller = await make();
+      }
+    }
+  });
+}
+
+for (const isAdmin of [false, true]) {
+  Deno.test(`to ${isAdmin ? "an administrator who is no member" : "another fleet's owner"}, nothing of a fleet exists`, async () => {
+    await using fleet = await startFleet();
+    const { fobwatch, api, url, routes, ids, everyId, nothing } = fleet;
+    const outsider = await addUser(fobwatch, "outsider@example.org");
+    await api.patch(`/users/${outsider.id}`, { isAdmin });
+    const { fleet: { id: fleetId } } = await api.get("/session");
+    const before = await standing(fleet);
+
+    for (const caller of [outsider, await tokenOf(url, outsider)]) {
+      const intruder = client(url, { ...caller.headers, "fobwatch-fleet": fleetId });
+      for (const route of routes.filter((route) => !["nothing", "secret"].includes(needOf(route)))) {
+        const need = needOf(route);
+        if (!/ \/(session|fleets|session\/fleet)$/.test(route.name)) {
+          assert.equal((await route.call(intruder, ids)).status, 403, route.name);
+        } else if (route.method === "GET") assert.ok(!(await route.call(intruder, ids)).text.includes(fleetId));
+
+        const isRefused = need === "user"
+          ? caller !== outsider
+          : ["administrator", "monitor"].includes(need) && !isAdmin;
+        if (isRefused) assert.equal((await route.call(caller, ids)).status, 403, route.name);
+        else if (route.hasId && need !== "administrator") {
+          const absent = await route.call(caller, nothing);
+          assert.equal(absent.status, 404, `${route.name}: ${absent.text}`);
+          for (const ids of everyId) assert.deepEqual(await route.call(caller, ids), absent, route.name);
+        } else if (route.method === "GET") {
+          const { status, text } = await route.call(caller, ids);
+          assert.equal(status, 200, `${route.name}: ${text}`);
+          for (const trace of [MARK, fleetId, ids.networks, String(SQUARE.lat)]) {
+            assert.ok(!text.includes(trace), route.name);
+          }
+        }
+      }
+      assert.equal(await statusOf(caller, "GET", `/live?fleet=${fleetId}`), 403);
+      assert.equal(await statusOf(caller, "POST", "/drills", { trackerId: ids.trackers }), 404);
+    }
+    assert.equal(await statusOf(outsider, "POST", "/session/fleet", { fleetId }), 404);
+    assert.deepEqual(await standing(fleet), before);
+  });
+}
+
+Deno.test("a share link shows its tracker and opens nothing else", async () => {
+  await using fleet = await startFleet();
+  const { api, url, routes, ids } = fleet;
+  const token = (await api.post(`/trackers/${ids.trackers}/shares`, { name: "Friend" })).url.split("/").at(-1);
+  assert.ok((await client(url).request("GET", `~/s/${token}`)).text.includes(MARK));
+  const holder = client(url, { authorization: `Bearer ${token}` });
+  for (const route of routes.filter(({ role }) => role)) {
+    assert.equal((await route.call(holder, ids)).status, 401, route.name);
+  }
+  assert.equal(await statusOf(client(url, { cookie: `fobwatch=${token}` }), "GET", "/trackers"), 401);
+});
+
+Deno.test("a press is told to no contact of another fleet, even one of the same owner", async () => {
+  await using fobwatch = await startFobwatch();
+  const admin = await signIn(fobwatch.url, ADMIN);
+  await admin.post("/session/fleet", { fleetId: (await admin.post("/fleets", { name: "Second" })).id });
+  await admin.post("/contacts", { name: "Theirs", phone: "+12025550199" });
+  await fobwatch.api.post("/contacts", CONTACT);
+  await fobwatch.deliver(uplink({ ...SQUARE, panic: true }));
+  const [{ messages }] = await fobwatch.api.list("/incidents");
+  assert.deepEqual(messages.map(({ address }) => address), [CONTACT.phone, CONTACT.email]);
+  assert.deepEqual(await admin.list("/incidents"), []);
+});

@@ -2,6 +2,7 @@
 import type { Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
 import { Refusal } from "../errors.ts";
+import { deleteFleet } from "../privacy/fleet-removal.ts";
 
 export interface User {
   id: string;
@@ -41,16 +42,16 @@ export function updateUser(
 
 /** The fleets in which the user is alone are deleted too. Gives their address. */
 export async function deleteUser(sql: Sql, id: string): Promise<string | undefined> {
-  const fleets = await sql<{ fleetId: string; shared: boolean }[]>`
-    select fleet_id, count(*) > 1 as shared from memberships
+  const fleets = await sql<{ id: string; name: string; shared: boolean }[]>`
+    select f.id, f.name, count(*) > 1 as shared from memberships join fleets f on f.id = fleet_id
     where fleet_id in (select fleet_id from memberships where user_id = ${id})
-    group by fleet_id having not bool_or(role = 'owner' and user_id <> ${id})`;
+    group by f.id having not bool_or(role = 'owner' and user_id <> ${id})`;
   if (fleets.some(({ shared }) => shared)) {
     throw new Refusal(
       "conflict",
       "This user is the only owner of a fleet that has other members: have them name another, or disable them instead.",
     );
   }
-  for (const { fleetId } of fleets) await sql`delete from fleets where id = ${fleetId}`;
+  for (const fleet of fleets) await deleteFleet(sql, fleet.id, fleet.name);
   return (await sql<{ email: string }[]>`delete from users where id = ${id} returning email`).at(0)?.email;
 }

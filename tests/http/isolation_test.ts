@@ -201,7 +201,7 @@ for (const isAdmin of [false, true]) {
         } else if (route.method === "GET") {
           const { status, text } = await route.call(caller, ids);
           assert.equal(status, 200, `${route.name}: ${text}`);
-          for (const trace of [MARK, fleetId, ids.networks, String(SQUARE.lat)]) {
+          for (const trace of [MARK, fleetId, ids.networks, String(SQUARE.lat), '"grade"']) {
             assert.ok(!text.includes(trace), route.name);
           }
         }
@@ -217,7 +217,7 @@ for (const isAdmin of [false, true]) {
 Deno.test("a share link shows its tracker and opens nothing else", async () => {
   await using fleet = await startFleet();
   const { api, url, routes, ids } = fleet;
-  const token = (await api.post(`/trackers/${ids.trackers}/shares`, { name: "Friend" })).url.split("/").at(-1);
+  const token = (await api.post(`/trackers/${ids.trackers}/shares`, { name: MARK })).url.split("/").at(-1);
   assert.ok((await client(url).request("GET", `~/s/${token}`)).text.includes(MARK));
   const holder = client(url, { authorization: `Bearer ${token}` });
   for (const route of routes.filter(({ role }) => role)) {

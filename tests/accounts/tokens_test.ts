@@ -1,0 +1,47 @@
+import assert from "node:assert/strict";
+import { addMember, statusOf, tokenOf } from "../support/accounts.ts";
+import { startFobwatch } from "../support/fobwatch.ts";
+
+const inDays = (days) => new Date(Date.now() + days * 86_400_000).toISOString();
+
+Deno.test("a token cannot make a stronger or a longer one, and ends when it expires", async () => {
+  await using fobwatch = await startFobwatch();
+  const { api, url } = fobwatch;
+  const expiresAt = inDays(2);
+  const parent = await tokenOf(url, api, { role: "responder", expiresAt });
+  for (const fields of [{ role: "owner" }, { expiresAt: inDays(3) }, { expiresAt: inDays(-1) }, { expiresAt: null }]) {
+    assert.equal(await statusOf(parent, "POST", "/tokens", { name: "More", ...fields }), 400);
+  }
+  const child = await tokenOf(url, parent);
+  assert.deepEqual([child.role, child.expiresAt], ["responder", expiresAt]);
+  assert.equal(await statusOf(child, "GET", "/trackers"), 200);
+  await fobwatch.services().sql`update api_tokens set expires_at = expires_at - interval '2 days'`;
+  assert.equal(await statusOf(child, "GET", "/trackers"), 401);
+});
+
+Deno.test("a token can do no more than its maker can now", async () => {
+  await using fobwatch = await startFobwatch();
+  const owner = await addMember(fobwatch, "owner");
+  const token = await tokenOf(fobwatch.url, owner);
+  assert.equal(await statusOf(token, "GET", "/contacts"), 200);
+  await fobwatch.api.patch(`/members/${owner.id}`, { role: "viewer" });
+  assert.equal(await statusOf(token, "GET", "/contacts"), 403);
+  assert.deepEqual((await owner.list("/tokens")).map(({ role }) => role), ["viewer"]);
+});
+
+Deno.test("only an owner sees and revokes other people's tokens, or stronger ones", async () => {
+  await using fobwatch = await startFobwatch();
+  const { api, url } = fobwatch;
+  const viewer = await addMember(fobwatch, "viewer");
+  const [theirs, weak, strong] = [
+    await tokenOf(url, viewer),
+    await tokenOf(url, api, { role: "viewer" }),
+    await tokenOf(url, api),
+  ];
+  for (const [caller, own, other] of [[viewer, theirs, weak], [weak, weak, strong]]) {
+    assert.deepEqual((await caller.list("/tokens")).map(({ id }) => id), [own.id]);
+    assert.equal(await statusOf(caller, "DELETE", `/tokens/${other.id}`), 404);
+  }
+  await api.delete(`/tokens/${theirs.id}`);
+  assert.equal(await statusOf(theirs, "GET", "/trackers"), 401);
+});

@@ -77,7 +77,7 @@ async function startFleet() {
     Object.entries(ids).map(([kind, id]) => [kind, id.includes("-") ? crypto.randomUUID() : "999999"]),
   );
   // Only a tracker that has not been heard has keys to give away.
-  const unheard = await made("/trackers", { networkId: network.id, board: "lora-gps-tracker", region: "EU868" });
+  const unheard = await made("/trackers", { networkId: network.id, board: "feather-m4", region: "EU868" });
   const [routes, everyId] = [await describedRoutes(url), [ids, { ...ids, trackers: unheard }]];
   assert.ok(routes.length > 100);
   return Object.assign(parts.move(), { fobwatch, api, url, routes, ids, everyId, nothing });

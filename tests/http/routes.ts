@@ -9,10 +9,6 @@ const SAMPLES = {
   from: "2026-01-01T00:00:00Z",
   to: "2026-01-02T00:00:00Z",
   zoom: 12,
-  west: 23.5,
-  south: 61.4,
-  east: 24,
-  north: 61.6,
 };
 
 export type Route = Awaited<ReturnType<typeof describedRoutes>>[number];
@@ -37,8 +33,9 @@ export async function describedRoutes(url: string) {
   return Object.entries(paths).flatMap(([path, operations]) =>
     Object.entries(operations).map(([verb, { parameters = [], requestBody, ...operation }]) => {
       const method = verb.toUpperCase();
-      const needed = parameters.filter((parameter) =>
-        parameter.in === "query" && (parameter.required || path.endsWith("/coverage") && parameter.name in SAMPLES)
+      // A number that is read from text is described as optional even when it is not.
+      const needed = parameters.filter(({ name, required, in: place }) =>
+        place === "query" && (required || name === "zoom")
       );
       const query = new URLSearchParams(needed.map(({ name, schema }) => [name, sample(schema, name)]));
       const [type, content] = Object.entries(requestBody?.content ?? {})[0] ?? [];

@@ -32,15 +32,35 @@ create function quota_of(fleet uuid, name text) returns integer language sql sta
   select (most ->> name)::int from quotas where has_quotas(fleet)
 $$;
 
--- What each fleet has sent, and has had held back, on each UTC day.
-create table quota_use (
+-- The fleets that one user has made share a key, so that making or deleting fleets gains no messages.
+alter table fleets add column quota_key uuid;
+update fleets f set quota_key =
+  (select md5(user_id::text)::uuid from memberships where fleet_id = f.id order by created_at limit 1);
+
+create function set_quota_key() returns trigger language plpgsql as $$
+begin
+  update fleets set quota_key = md5(new.user_id::text)::uuid where id = new.fleet_id and quota_key is null;
+  return null;
+end $$;
+
+create trigger set_quota_key after insert on memberships for each row execute function set_quota_key();
+
+-- What was sent under each key, and held back from each fleet, on each UTC day.
+create table quota_sent (
+  quota_key uuid not null,
+  day date not null default (now() at time zone 'UTC')::date,
+  name text not null,
+  panic boolean not null,
+  sent integer not null,
+  primary key (quota_key, day, name, panic)
+);
+
+create table quota_held (
   fleet_id uuid not null references fleets on delete cascade,
   day date not null default (now() at time zone 'UTC')::date,
   name text not null,
-  panic boolean not null default false,
-  sent integer not null default 0,
-  held integer not null default 0,
-  primary key (fleet_id, day, name, panic)
+  held integer not null,
+  primary key (fleet_id, day, name)
 );
 
 alter table messages

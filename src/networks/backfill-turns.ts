@@ -17,16 +17,24 @@ export interface Turn {
 export const LEASE_MS = 6000;
 const READ_EVERY_MS = 60_000;
 const SOONEST_MS = 2000;
+/** At once, for a fleet with quotas, whose storage may never stop answering. */
+const GUEST_TURNS = 1;
 
 export async function claimTurns(sql: Sql, most: number): Promise<Turn[]> {
   // `due_at` moves away now, so that a request for another read during this one is not overwritten at its end.
   const rows = await sql<(Omit<Turn, "record"> & StorageRecord)[]>`
+    with line as (
+      select n.id, n.fleet_id,
+        row_number() over (partition by n.fleet_id order by leased_until > now() desc nulls last, due_at) as place
+      from network_recovery r join networks n on n.id = r.network_id
+      where n.kind = 'ttn' and (leased_until is not null or due_at <= now())
+    )
     update network_recovery r
     set lease_id = gen_random_uuid(), leased_until = now() + ${LEASE_MS} * interval '1 ms', due_at = 'infinity'
     from networks n
     where n.id = r.network_id and r.network_id in (
       select network_id from network_recovery where coalesce(leased_until, due_at) <= now()
-        and network_id in (select id from networks where kind = 'ttn')
+        and network_id in (select id from line where place <= ${GUEST_TURNS} or not has_quotas(fleet_id))
       order by due_at limit ${most} for update skip locked
     )
     returning r.network_id, n.fleet_id, n.name, r.lease_id, n.rights,

@@ -30,17 +30,18 @@ export async function spendQuota(sql: Sql, claim: Claim): Promise<string | null>
       ) as first
       from quotas`;
     const most = first ? ceiling : quota;
-    // The message before the counter, which is the order in which `shedBacklogs` locks them.
+    // Before the counter, so that a wait for this message keeps no other from being counted.
     await tx`select from messages where id = ${id} for no key update`;
-    await tx`insert into quota_use (fleet_id, name, panic) values (${fleetId}, ${name}, ${panic}) on conflict do nothing`;
-    const today = tx`(fleet_id, day, name, panic) = (${fleetId}, (now() at time zone 'UTC')::date, ${name}, ${panic})`;
-    const { count } = await tx`update quota_use set sent = sent + 1 where ${today} and sent < ${most}`;
+    const { count } = await tx`
+      insert into quota_sent as q (quota_key, name, panic, sent)
+      select coalesce(quota_key, id), ${name}, ${panic}, 1 from fleets where id = ${fleetId} and ${most}::int > 0
+      on conflict (quota_key, day, name, panic) do update set sent = q.sent + 1 where q.sent < ${most}`;
     if (count > 0) {
       await tx`update messages set copies_counted = ${copies + 1} where id = ${id}`;
       return null;
     }
-    await tx`update quota_use set held = held + 1 where ${today}`;
     await tx`update messages set held = true where id = ${id}`;
+    await noteHeld(tx, fleetId, name, 1);
     return `Held back: this fleet has reached its daily ${first ? "ceiling" : "quota"} of ${most} ${
       METER_NAMES[name]
     }.`;

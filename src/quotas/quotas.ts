@@ -40,8 +40,8 @@ export function isOverQuota(error: unknown): boolean {
 /** The `quota` watchdog tells the fleet of it. */
 export async function noteHeld(sql: Queryable, fleetId: string, name: string, count: number): Promise<void> {
   await sql`
-    insert into quota_use as u (fleet_id, name, held) select id, ${name}, ${count} from fleets where id = ${fleetId}
-    on conflict (fleet_id, day, name, panic) do update set held = u.held + excluded.held`;
+    insert into quota_held as u (fleet_id, name, held) select id, ${name}, ${count} from fleets where id = ${fleetId}
+    on conflict (fleet_id, day, name) do update set held = u.held + excluded.held`;
 }
 
 export async function readUsage(sql: Sql, fleetId: string): Promise<Usage> {
@@ -52,10 +52,12 @@ export async function readUsage(sql: Sql, fleetId: string): Promise<Usage> {
     return [name, { used, quota: applies ? most[name] : null }];
   }));
   const daily = async (name: Metered): Promise<DailyUse> => {
+    const today = sql`name = ${name} and day = (now() at time zone 'UTC')::date`;
     const [use] = await sql<DailyUse[]>`
       select coalesce(sum(sent) filter (where panic), 0)::int as panics,
-        coalesce(sum(sent) filter (where not panic), 0)::int as others, coalesce(sum(held), 0)::int as held_back
-      from quota_use where fleet_id = ${fleetId} and name = ${name} and day = (now() at time zone 'UTC')::date`;
+        coalesce(sum(sent) filter (where not panic), 0)::int as others,
+        coalesce((select held from quota_held where fleet_id = ${fleetId} and ${today}), 0) as held_back
+      from quota_sent where quota_key = (select coalesce(quota_key, id) from fleets where id = ${fleetId}) and ${today}`;
     return { ...use, quota: most[name], ceiling: most[`${name}Ceiling`] };
   };
   const today = applies ? { sms: await daily("sms"), email: await daily("email") } : null;

@@ -1,7 +1,10 @@
 import assert from "node:assert/strict";
 import { newWebhookSecret } from "../../src/channels/webhook.ts";
 import { parseConfig } from "../../src/config.ts";
+import { connect } from "../../src/db/connection.ts";
+import { claimTurns, requestEveryBackfill } from "../../src/networks/backfill-turns.ts";
 import { shedBacklogs } from "../../src/quotas/messages.ts";
+import { readUsage } from "../../src/quotas/quotas.ts";
 import { ANNA, latestIncident, settle } from "../support/alerts.ts";
 import { client, withToken } from "../support/api.ts";
 import { eventually } from "../support/eventually.ts";
@@ -56,7 +59,7 @@ Deno.test("past the quota only first messages go, up to the ceiling, and the fle
   });
   assert.equal(fault.title, "Quota reached: texts and calls");
 
-  await fobwatch.services().sql`update quota_use set day = day - 1`;
+  await fobwatch.services().sql`update quota_sent set day = day - 1`;
   await guest.send("f", true);
   assert.equal(await texts(), 1);
 });
@@ -70,6 +73,31 @@ Deno.test("a retry is not counted again", async () => {
   await guest.send("a", true);
   await eventually(() => fobwatch.twilio.received.length === 1);
   assert.equal((await guest.api.get("/quotas")).today.sms.panics, 1);
+});
+
+Deno.test("a user's next fleet carries on from the count of the one that they deleted", async () => {
+  await using fobwatch = await startWith({});
+  const { sql } = fobwatch.services();
+  const guest = await addGuest(fobwatch);
+  await guest.api.post("/contacts", ANNA);
+  await guest.send("a", true);
+  await settle(fobwatch);
+  await sql`delete from fleets where has_quotas(id)`;
+  const [{ id }] = await sql`insert into fleets (name) values ('Next') returning id`;
+  await sql`
+    insert into memberships select (json_populate_record(m, json_build_object('user_id', u.id, 'fleet_id', ${id}::uuid))).*
+    from memberships m, users u where not u.is_admin`;
+  assert.equal((await readUsage(sql, id)).today.sms.panics, 1);
+});
+
+Deno.test("a fleet with quotas has one network's storage read at a time", async () => {
+  await using fobwatch = await startWith({});
+  const { api } = await addGuest(fobwatch);
+  for (const owner of [api, fobwatch.api]) await owner.post("/networks", { kind: "ttn", name: "Second" });
+  await fobwatch.stop();
+  await using sql = await connect(fobwatch.database.url);
+  await requestEveryBackfill(sql);
+  assert.deepEqual([(await claimTurns(sql, 8)).length, (await claimTurns(sql, 8)).length], [3, 0]);
 });
 
 Deno.test("an administrator's fleet has no quotas unless they apply to all", async () => {

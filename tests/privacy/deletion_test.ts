@@ -3,6 +3,7 @@ import { connect } from "../../src/db/connection.ts";
 import { stepErasure } from "../../src/privacy/erasure.ts";
 import { storeLongDrive } from "../history/paths.ts";
 import { ADMIN, withToken } from "../support/api.ts";
+import { startWithChirpstack } from "../support/chirpstack.ts";
 import { eventually } from "../support/eventually.ts";
 import { type Fobwatch, startFobwatch } from "../support/fobwatch.ts";
 import { temporaryFolder } from "../support/postgres.ts";
@@ -107,4 +108,13 @@ Deno.test("an import that ends just after the deletion leaves nothing either", a
   await storeLongDrive(sql, TRACKER_ID, minutesAgo(10), 10);
   await settle(fobwatch);
   assert.equal((await sql`select from positions`).length, 0);
+});
+
+Deno.test("deleting a fleet ends its session on ChirpStack's broker", async () => {
+  await using site = await startWithChirpstack();
+  const [{ clientId }] = site.chirpstack.tap.connects;
+  assert.equal(await site.chirpstack.hasSession(clientId), true);
+  await site.api.delete("/fleet", { name: ADMIN.email });
+  await eventually(async () => !await site.chirpstack.hasSession(clientId));
+  await eventually(async () => find(await dump(site.fobwatch.services().sql), [site.id]).length === 0);
 });

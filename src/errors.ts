@@ -21,10 +21,5 @@ export function describeError(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   // `fetch` keeps the real reason in `cause`.
   if (error instanceof TypeError && error.cause) return describeError(error.cause);
-  return withoutLogins(error.message.trim().split("\n")[0]) || error.name;
-}
-
-/** Libraries quote an address that they cannot parse. Its password may then hold anything, even spaces. */
-function withoutLogins(message: string): string {
-  return message.replace(/^Invalid URL\b.*/, "Invalid URL").replace(/:\/\/[^\s/:]*:\S*@/g, "://…@");
+  return error.message.trim().split("\n")[0] || error.name;
 }

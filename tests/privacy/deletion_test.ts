@@ -29,7 +29,7 @@ async function settle({ services }: Fobwatch) {
   });
 }
 
-Deno.test("a deleted tracker leaves only its device ID, which keeps backfill from bringing it back", async () => {
+Deno.test("a deleted tracker leaves only ids in the audit log, and the device ID that backfill skips", async () => {
   await using fobwatch = await start();
   const { sql } = fobwatch.services();
   const { id, incidentId } = await liveALife(fobwatch);
@@ -41,8 +41,8 @@ Deno.test("a deleted tracker leaves only its device ID, which keeps backfill fro
   await fobwatch.api.delete(`/trackers/${id}`);
   assert.equal((await sql`select from positions where tracker_id = ${id}`).length, 0);
   await settle(fobwatch);
-  const { audit_log: _, ...after } = await dump(sql);
-  assert.deepEqual(find(after, traces), ["removed_devices has grandma"]);
+  const logged = [id, incidentId].map((id) => `audit_log has ${id}`);
+  assert.deepEqual(find(await dump(sql), traces), [...logged, "removed_devices has grandma"]);
   assert.equal((await fobwatch.api.list(`/trackers/${(await fobwatch.tracker("neighbour")).id}/positions`)).length, 1);
 });
 

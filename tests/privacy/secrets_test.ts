@@ -3,43 +3,14 @@ import { Buffer } from "node:buffer";
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
 import { connect } from "../../src/db/connection.ts";
-import { startBroker } from "../../src/demo/broker.ts";
-import { startMailServer } from "../../src/demo/smtp.ts";
-import { startTwilio } from "../../src/demo/twilio.ts";
-import { addNetwork, ADMIN, type Client, client, signIn } from "../support/api.ts";
 import { eventually } from "../support/eventually.ts";
 import { linkIn } from "../support/pages.ts";
 import { temporaryFolder } from "../support/postgres.ts";
-import { ADDRESS, ADMIN_SETTINGS, providerSettings, spawnFobwatch } from "../support/process.ts";
-import { startReceiver } from "../support/receiver.ts";
-import { startThingsStack } from "../support/things-stack.ts";
-import { SQUARE, uplink } from "../support/uplinks.ts";
-import { dump, filesBelow, find } from "./database.ts";
+import { ADDRESS, ADMIN_SETTINGS, spawnFobwatch } from "../support/process.ts";
+import { dump, filesBelow } from "./database.ts";
 import { downloadExport } from "./unzip.ts";
-
-/** As text, as hex, and as base64 at each of the three offsets at which it can sit in a longer text. */
-function spellings(secret: string) {
-  const forms = [Buffer.from(secret)];
-  if (/^([0-9a-f]{2})+$/i.test(secret)) forms.push(Buffer.from(secret, "hex"));
-  else if (/^[\w-]{22,}$/.test(secret)) forms.push(Buffer.from(secret.replace(/^fob[a-z]*_/, ""), "base64url"));
-  const encoded = forms.flatMap((bytes) => [
-    bytes.toString("hex"),
-    ...[0, 1, 2].flatMap((skip) => ["base64", "base64url"].map((as) => bytes.subarray(skip).toString(as).slice(0, -4))),
-  ]);
-  return [secret, encodeURIComponent(secret), ...encoded];
-}
-
-class Secrets extends Map<string, string> {
-  keep(name: string, value = randomBytes(18).toString("base64url")) {
-    assert.ok(value?.length >= 10, `${name} is ${value}`);
-    this.set(name, value);
-    return value;
-  }
-
-  leaks(places: Record<string, string>) {
-    return [...this].flatMap(([name, value]) => find(places, spellings(value)).map((leak) => `${name}: ${leak}`));
-  }
-}
+import { startProviders, useAccounts, useNetworks, useSecondStepAndMail } from "./secret-uses.ts";
+import { Secrets } from "./secrets.ts";
 
 Deno.test("the search finds a secret in each of its spellings", () => {
   const secrets = new Secrets();
@@ -47,90 +18,6 @@ Deno.test("the search finds a secret in each of its spellings", () => {
   const leaks = [text, btoa(`u:${text}`), btoa(`us:${text}!`), Buffer.from(text).toString("hex"), key.toUpperCase()];
   for (const log of [...leaks, Uint8Array.fromHex(key).toBase64()]) assert.notDeepEqual(secrets.leaks({ log }), []);
 });
-
-/** Each works until `fail` is called, and then refuses the login. */
-async function startProviders(secrets: Secrets) {
-  await using parts = new AsyncDisposableStack();
-  let failing = false;
-  const twilio = parts.use(startTwilio(() => {
-    if (failing) return Response.json({ code: 20003, message: "Authentication failed" }, { status: 401 });
-  }));
-  const mail = parts.use(
-    await startMailServer({
-      authOptional: false,
-      allowInsecureAuth: true,
-      onAuth: ({ username: user }, _, done) => failing ? done(new Error("Invalid login")) : done(null, { user }),
-    }),
-  );
-  const web = parts.use(
-    startReceiver(() => failing ? new Response("No", { status: 401 }) : Response.json({ id: "1" })),
-  );
-  const withLogin = (url: string, name: string) => url.replace("//", `//user:${secrets.keep(name)}@`);
-  secrets.keep("Twilio token", twilio.settings.authToken);
-  return Object.assign(parts.move(), {
-    twilio,
-    mail,
-    web,
-    fail: () => failing = true,
-    settings: {
-      ...providerSettings(twilio.settings, { ...mail.settings, url: withLogin(mail.settings.url, "SMTP password") }),
-      SMS_GATEWAY_URL: withLogin(web.url, "gateway login"),
-      HEARTBEAT_URL: `${web.url}/${secrets.keep("heartbeat address")}`,
-    },
-  });
-}
-
-async function useAccounts(url: string, secrets: Secrets) {
-  secrets.keep("first password", ADMIN.password);
-  const browser = await signIn(url);
-  secrets.keep("cookie", browser.headers.cookie.split("=")[1]);
-  const token = secrets.keep("API token", (await browser.post("/tokens", { name: "Script" })).token);
-  const api = client(url, { authorization: `Bearer ${token}` });
-  await api.post("/users", { email: "second@example.org", password: secrets.keep("second password") });
-  await client(url).request("POST", "/session", { ...ADMIN, password: secrets.keep("wrong password") });
-  await client(url).request("POST", "/session", `{"password": "${secrets.keep("password in broken JSON")}"`);
-  await client(url, { authorization: `Bearer ${secrets.keep("wrong token")}` }).request("GET", "/trackers");
-  return api;
-}
-
-async function useNetworks(api: Client, secrets: Secrets, parts: AsyncDisposableStack) {
-  const stack = parts.use(startThingsStack());
-  const key = secrets.keep("network key", stack.apiKey);
-  const broker = parts.use(
-    await startBroker({ authenticate: (_client, _user, password, done) => done(null, `${password}` === key) }),
-  );
-  const network = await addNetwork(api, { ...stack.network, mqttUrl: broker.url });
-  const webhook = { authorization: `Bearer ${secrets.keep("network's webhook secret", network.webhookSecret)}` };
-  for (const kind of ["ttn", "chirpstack"]) {
-    const fields = { kind, mqttUrl: broker.url, username: "app", apiKey: secrets.keep(`wrong ${kind} key`) };
-    await addNetwork(api, fields, "disconnected");
-  }
-  await api.request("POST", "/networks", {
-    kind: "ttn",
-    name: "Bad",
-    ...stack.network,
-    apiKey: secrets.keep("bad key"),
-  });
-
-  const fob = await api.post("/trackers", { networkId: network.id, name: "Fob", region: "EU868", board: "feather-m4" });
-  const { text } = await api.request("GET", `/trackers/${fob.id}/config`);
-  secrets.keep("generated device key", /"([0-9A-F]{32})"/.exec(text)?.[1]);
-  const appKey = secrets.keep("typed device key", randomBytes(16).toString("hex"));
-  const ids = { devEui: "A840410000000001", joinEui: "A840410000000102" };
-  await api.post("/trackers", { networkId: network.id, name: "Van", region: "EU868", ...ids, appKey });
-  const accountKey = secrets.keep("account key", stack.accountKey);
-  const roof = { networkId: network.id, name: "Roof", region: "EU868", board: "gw-01-rpi", protocol: "station" };
-  await api.post("/gateways", { ...roof, accountKey });
-  [...stack.keys.keys()].forEach((issued, index) => secrets.keep(`issued key ${index}`, issued));
-
-  const share = await api.post(`/trackers/${fob.id}/shares`, { name: "Walk" });
-  const links = [new URL(share.url).pathname];
-  secrets.keep("share link", links[0].split("/")[2]);
-  const press = async (deviceId: string, headers = webhook) =>
-    await api.request("POST", `/networks/${network.id}/webhook`, uplink({ deviceId, ...SQUARE, panic: true }), headers);
-  await press("intruder", { authorization: `Bearer ${secrets.keep("wrong webhook secret")}` });
-  return { press, links };
-}
 
 Deno.test("no secret is in the server's output, Postgres's log, the spool, the export or any table", async () => {
   await using parts = new AsyncDisposableStack();
@@ -149,6 +36,7 @@ Deno.test("no secret is in the server's output, Postgres's log, the spool, the e
   const sql = parts.use(await connect(databaseUrl(password)));
 
   const api = await useAccounts(url, secrets);
+  await useSecondStepAndMail(url, api, mail, secrets);
   const { press, links } = await useNetworks(api, secrets, parts);
   const contact = await api.post("/contacts", {
     name: "Desk",
@@ -187,9 +75,9 @@ Deno.test("no secret is in the server's output, Postgres's log, the spool, the e
   assert.match(refused.stderr, /password authentication failed/);
   const malformed = await spawnFobwatch("serve", {
     ...other,
-    DATABASE_URL: databaseUrl(`%${secrets.keep("odd login")}#/`),
+    DATABASE_URL: databaseUrl(`${secrets.keep("odd login")}/x`),
   }).ended;
-  assert.equal(malformed.code, 1);
+  assert.match(malformed.stderr, /write them as %2F/);
   await sql.end();
   const { stdout, stderr } = await server.kill("SIGTERM");
   assert.match(stderr, /failed/);

@@ -4,6 +4,7 @@ import { useState } from "preact/hooks";
 import { callSlow } from "../api.ts";
 import { FormDialog } from "../components/dialog.tsx";
 import { Input, type Values } from "../components/form.tsx";
+import { session } from "../session.ts";
 
 export function DeleteCard(): VNode {
   const [asking, setAsking] = useState(false);
@@ -40,7 +41,7 @@ export function DeleteCard(): VNode {
           <p>
             <strong>A press of a button will reach nobody from then on.</strong> This cannot be undone.
           </p>
-          <Input name="name" label="The fleet’s name" hint="Type it to confirm." required />
+          <Input name="name" label="The fleet’s name" hint={`Type ${session.value?.fleet.name} to confirm.`} required />
         </FormDialog>
       )}
     </section>

@@ -2,7 +2,7 @@
  * Viewers and responders must learn when a press would not get through, but not contacts' addresses, which can be
  * secret URLs, or how networks are reached. Providers and brokers quote both, so their words are withheld as well.
  */
-import type { Incident, Network, Reach, TimelineEntry } from "./resources.ts";
+import type { Incident, Message, Network, Reach, TimelineEntry } from "./resources.ts";
 
 const HIDDEN = "Only owners see the details.";
 /** The faults whose detail quotes a provider or a broker. */
@@ -12,18 +12,28 @@ function incident(whole: Incident): Incident {
   return {
     ...whole,
     detail: QUOTING.includes(whole.kind) ? HIDDEN : whole.detail,
-    messages: whole.messages.map((message) => ({ ...message, address: "", answer: message.answer && HIDDEN })),
+    messages: whole.messages.map(message),
   };
+}
+
+function message(whole: Message): Message {
+  const wentWell = whole.state === "accepted" || whole.state === "delivered";
+  return { ...whole, address: "", answer: whole.answer && !wentWell ? HIDDEN : null };
 }
 
 function entry(whole: TimelineEntry): TimelineEntry {
   return whole.message || whole.kind === "opened" ? { ...whole, text: null } : whole;
 }
 
-/** It names what is shown, so that a new setting is withheld without a thought. */
-function network(whole: Network): Partial<Network> {
-  const { id, kind, name, status, statusSince, lastMessageAt, missingRights } = whole;
-  return { id, kind, name, status, statusSince, lastMessageAt, missingRights };
+/** It names every field, so that a new setting cannot slip through. */
+function network(whole: Network): Network {
+  const { id, kind, name, defaultCodec, missingRights, status, statusSince, lastMessageAt, counts, gaps } = whole;
+  return {
+    ...{ id, kind, name, defaultCodec, missingRights, status, statusSince, lastMessageAt, counts, gaps },
+    ...{ mqttUrl: null, apiUrl: null, identityUrl: null, username: null, hasApiKey: false, caCertificate: null },
+    ...{ applicationId: null, eventTopic: null, commandTopic: null, keyProblem: null, statusReason: null },
+    storage: { state: whole.storage.state, problem: null, canSwitchOn: false },
+  };
 }
 
 function reach(whole: Reach): Reach {

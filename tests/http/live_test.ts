@@ -28,13 +28,16 @@ Deno.test("a stream starts with every tracker, then follows its own fleet alone"
   await Promise.all([ours.ended, theirs.ended]);
 });
 
-Deno.test("a stream ends as soon as its access does, however that comes about", async () => {
+Deno.test("a stream ends when its access does, however that comes about", async () => {
   await using fobwatch = await startFobwatch();
   const { api, url } = fobwatch;
   const losses = {
     "signing out": (member) => member.delete("/session"),
     "a revoked token": (member) => api.delete(`/tokens/${member.tokenId}`),
-    "an expired token": () => {},
+    "an expired token": async ({ tokenId }) => {
+      await fobwatch.services().sql`update api_tokens set expires_at = now() where id = ${tokenId}`;
+      await fobwatch.publish(uplink(STATION));
+    },
     "a lower role": ({ id }) => api.patch(`/members/${id}`, { role: "viewer" }),
     "removal": ({ id }) => api.delete(`/members/${id}`),
     "disabling": ({ id }) => api.patch(`/users/${id}`, { disabled: true }),
@@ -46,14 +49,14 @@ Deno.test("a stream ends as soon as its access does, however that comes about", 
     const member = await addMember(fobwatch, "responder", `${name.replace(/\W/g, "")}@example.org`);
     // With a fleet to fall back on, the sign-in itself outlives a removal.
     await member.post("/fleets", { name: "Own" });
-    const expiresAt = name.includes("expired") ? new Date(Date.now() + 3000) : undefined;
-    const token = await tokenOf(url, member, { expiresAt });
+    const token = await tokenOf(url, member);
     const stream = await follow(url, name.includes("token") ? token : member);
     await lose({ ...member, tokenId: token.id });
     await stream.ended;
+    if (name.includes("expired")) assert.deepEqual(stream.trackers(), []);
   }
   await fobwatch.publish(uplink(SQUARE));
-  await eventually(() => bystander.trackers()[0]);
+  await eventually(() => bystander.trackers().some(({ position }) => position.lat === SQUARE.lat));
   await fobwatch.stop();
   await bystander.ended;
 });

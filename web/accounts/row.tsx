@@ -15,7 +15,7 @@ interface RowProps {
 /** One line of a list under Settings. */
 export function Row({ icon: Icon, title, mark, about, children }: RowProps): VNode {
   return (
-    <li>
+    <li class="settings-row">
       <span class="badge-icon">
         <Icon />
       </span>

@@ -73,10 +73,10 @@ function SignInRow({ signIn, onEnded }: { signIn: SignedIn; onEnded(): void }): 
   const name = describeBrowser(userAgent);
   const about = (
     <>
-      From {address}, <Age time={createdAt} />
-      {!current && (
+      Signed in <Age time={createdAt} /> from {address}
+      {!current && lastUsedAt !== createdAt && (
         <>
-          · last used about <Age time={lastUsedAt} />
+          , last used <Age time={lastUsedAt} />
         </>
       )}
     </>

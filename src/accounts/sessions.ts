@@ -19,13 +19,21 @@ export interface SignedIn extends Browser {
 /** Counted from the last use, so a screen that stays on the map is never signed out. */
 const IDLE_LIMIT = "30 days";
 
-export async function openSession(sql: Sql, userId: string, { address, userAgent }: Browser): Promise<string> {
+/** Opens nothing if the password that was checked has been changed meanwhile, since that was to end every sign-in. */
+export async function openSession(
+  sql: Sql,
+  userId: string,
+  { address, userAgent }: Browser,
+  checkedHash: string | null = null,
+): Promise<string> {
   const token = newToken();
+  const fleetId = await homeFleet(sql, userId);
   await sql.batch([
     sql`delete from sessions where last_used_at < now() - ${IDLE_LIMIT}::interval`,
     sql`
       insert into sessions (token_hash, user_id, fleet_id, address, user_agent)
-      values (${hashToken(token)}, ${userId}, ${await homeFleet(sql, userId)}, ${address}, ${userAgent.slice(0, 300)})`,
+      select ${hashToken(token)}, id, ${fleetId}, ${address}, ${userAgent.slice(0, 300)} from users
+      where id = ${userId} and password_hash = coalesce(${checkedHash}, password_hash) for share`,
   ]);
   return token;
 }

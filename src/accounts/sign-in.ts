@@ -7,7 +7,7 @@ import type { Credentials } from "./users.ts";
 import type { Vault } from "./vault.ts";
 
 export type SignIn =
-  | { outcome: "accepted"; userId: string }
+  | { outcome: "accepted"; userId: string; checkedHash: string }
   | { outcome: "refused" | "code-needed" | "wrong-code" }
   | { outcome: "limited"; retryAfterS: number };
 
@@ -45,5 +45,5 @@ export async function signIn(
     }
     if (verdict.outcome !== "accepted") return verdict;
   }
-  return { outcome: "accepted", userId: user.id };
+  return { outcome: "accepted", userId: user.id, checkedHash: user.passwordHash };
 }

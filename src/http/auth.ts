@@ -23,12 +23,17 @@ function cookie({ publicUrl }: Services): { name: string; secure: boolean } {
 }
 
 /** Signs a user in, and gives them as the caller of their next request. */
-export async function startSession(c: Context<Env>, services: Services, userId: string): Promise<Caller> {
+export async function startSession(
+  c: Context<Env>,
+  services: Services,
+  userId: string,
+  checkedHash?: string,
+): Promise<Caller> {
   const { sql } = services;
   const { name, secure } = cookie(services);
   const address = c.env.remoteAddress;
-  const token = await openSession(sql, userId, { address, userAgent: c.req.header("user-agent") ?? "" });
-  const caller = await findSession(sql, token) ?? refuse(401, "This account cannot sign in.");
+  const token = await openSession(sql, userId, { address, userAgent: c.req.header("user-agent") ?? "" }, checkedHash);
+  const caller = await findSession(sql, token) ?? refuse(401, "This account has just changed: sign in again.");
   await auditAccount(sql, userId, { actor: caller.email, action: "Sign in", address });
   setCookie(c, name, token, { secure, httpOnly: true, sameSite: "Strict", path: "/", maxAge: COOKIE_LIFE_S });
   return caller;

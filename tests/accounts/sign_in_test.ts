@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
 import { URI } from "otpauth";
+import { setPassword } from "../../src/accounts/passwords.ts";
+import { findSession, openSession } from "../../src/accounts/sessions.ts";
+import * as signing from "../../src/accounts/sign-in.ts";
 import { addUser, mailedLink, PASSWORD, statusOf } from "../support/accounts.ts";
 import { client, signIn } from "../support/api.ts";
 import { eventually } from "../support/eventually.ts";
@@ -38,6 +41,17 @@ Deno.test("changing a password takes the old one, and ends the other sign-ins an
   );
   assert.equal(await statusOf(client(fobwatch.url), "POST", "/session", user.credentials), 401);
   await signIn(fobwatch.url, { email: user.email, password: NEW_PASSWORD });
+});
+
+Deno.test("a sign-in that was under way when the password changed opens nothing", async () => {
+  await using fobwatch = await startFobwatch();
+  const { sql, vault } = fobwatch.services();
+  const { id, credentials } = await addUser(fobwatch, "user@example.org");
+  const { checkedHash } = await signing.signIn(sql, vault, credentials, "127.0.0.1");
+  const finish = async () => findSession(sql, await openSession(sql, id, { address: "", userAgent: "" }, checkedHash));
+  assert.equal((await finish()).userId, id);
+  await setPassword(sql, id, NEW_PASSWORD);
+  assert.equal(await finish(), null);
 });
 
 Deno.test("a reset link works once and for an hour, ends every sign-in, and leaves the second step", async () => {

@@ -77,7 +77,9 @@ export function sessionRoutes(services: Services): Router {
         const message = ABOUT_THE_CODE[result.outcome];
         refuse(401, `${message}.`, { errors: [{ field: "code", message }] });
       }
-      return c.json(await describeSession(services, await startSession(c, services, result.userId)));
+      return c.json(
+        await describeSession(services, await startSession(c, services, result.userId, result.checkedHash)),
+      );
     },
   );
 

@@ -45,23 +45,18 @@ end $$;
 
 create trigger set_quota_key after insert on memberships for each row execute function set_quota_key();
 
--- What was sent under each key, and held back from each fleet, on each UTC day.
-create table quota_sent (
+-- What each fleet has sent, and has had held back, on each UTC day. A deleted fleet's day still counts under its key.
+create table quota_use (
+  fleet_id uuid references fleets on delete set null,
   quota_key uuid not null,
   day date not null default (now() at time zone 'UTC')::date,
   name text not null,
   panic boolean not null,
   sent integer not null,
-  primary key (quota_key, day, name, panic)
-);
-
-create table quota_held (
-  fleet_id uuid not null references fleets on delete cascade,
-  day date not null default (now() at time zone 'UTC')::date,
-  name text not null,
   held integer not null,
-  primary key (fleet_id, day, name)
+  unique (fleet_id, day, name, panic)
 );
+create index on quota_use (quota_key, day);
 
 alter table messages
   add column copies_counted smallint not null default 0, -- So that a retry is not counted again.

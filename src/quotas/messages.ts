@@ -3,7 +3,7 @@ import type { Claim } from "../alerts/claims.ts";
 import type { ChannelId } from "../channels/channel.ts";
 import { announce } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
-import { type Metered, noteHeld } from "./quotas.ts";
+import { type Metered, noteUse, readToday } from "./quotas.ts";
 
 const METERS: Partial<Record<ChannelId, Metered>> = { sms: "sms", voice: "sms", email: "email" };
 export const METER_NAMES: Record<Metered, string> = { sms: "texts and calls", email: "emails" };
@@ -32,16 +32,15 @@ export async function spendQuota(sql: Sql, claim: Claim): Promise<string | null>
     const most = first ? ceiling : quota;
     // Before the counter, so that a wait for this message keeps no other from being counted.
     await tx`select from messages where id = ${id} for no key update`;
-    const { count } = await tx`
-      insert into quota_sent as q (quota_key, name, panic, sent)
-      select coalesce(quota_key, id), ${name}, ${panic}, 1 from fleets where id = ${fleetId} and ${most}::int > 0
-      on conflict (quota_key, day, name, panic) do update set sent = q.sent + 1 where q.sent < ${most}`;
-    if (count > 0) {
+    await tx`select pg_advisory_xact_lock(hashtext('fobwatch quota ' || coalesce(quota_key, id))) from fleets where id = ${fleetId}`;
+    const { panics, others } = await readToday(tx, fleetId, name);
+    if ((panic ? panics : others) < most) {
+      await noteUse(tx, fleetId, name, { panic, sent: 1 });
       await tx`update messages set copies_counted = ${copies + 1} where id = ${id}`;
       return null;
     }
     await tx`update messages set held = true where id = ${id}`;
-    await noteHeld(tx, fleetId, name, 1);
+    await noteUse(tx, fleetId, name, { panic, held: 1 });
     return `Held back: this fleet has reached its daily ${first ? "ceiling" : "quota"} of ${most} ${
       METER_NAMES[name]
     }.`;
@@ -70,7 +69,7 @@ export async function shedBacklogs(sql: Sql, most = MOST_WAITING): Promise<void>
         returning incident_id
       )
       select i.fleet_id, count(*)::int from shed join incidents i on i.id = shed.incident_id group by 1`;
-    for (const { fleetId, count } of fleets) await noteHeld(tx, fleetId, "outbox", count);
+    for (const { fleetId, count } of fleets) await noteUse(tx, fleetId, "outbox", { held: count });
     await announce(tx, ...fleets.map(({ fleetId }) => ({ topic: "incidents" as const, fleetId })));
   });
 }

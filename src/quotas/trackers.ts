@@ -3,7 +3,7 @@ import { mayBePanic } from "../codecs/decode.ts";
 import type { Sql } from "../db/connection.ts";
 import { type Arrival, excerptOf, type Origin, type Uplink } from "../networks/uplink.ts";
 import { lockTrackers } from "../tracking/lock.ts";
-import { isOverQuota, noteHeld } from "./quotas.ts";
+import { isOverQuota, noteUse } from "./quotas.ts";
 
 type Heard = Origin & { uplink: Uplink };
 
@@ -46,7 +46,7 @@ function admit(sql: Sql, fleetId: string, heard: Heard[]): Promise<Heard[]> {
     await allow(1);
     const trackers = await lockTrackers(tx, heard);
     const refused = heard.filter((_, index) => !trackers[index]);
-    if (refused.length > 0) await noteHeld(tx, fleetId, "trackers", refused.length);
+    if (refused.length > 0) await noteUse(tx, fleetId, "trackers", { held: refused.length });
     return refused;
   });
 }

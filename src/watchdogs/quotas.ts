@@ -23,8 +23,8 @@ const QUOTAS: Record<string, { name: string; detail: string }> = {
 /** One fault for each quota that has held something back, which lasts to the end of the UTC day. */
 export const quotaReached: Watchdog = async (tx, { now }) => {
   const day = now.toISOString().slice(0, 10);
-  for (const table of ["quota_sent", "quota_held"]) await tx`delete from ${tx(table)} where day < ${day}::date - 1`;
+  await tx`delete from quota_use where day < ${day}::date - 1`;
   const rows = await tx<{ fleetId: string; name: string }[]>`
-    select fleet_id, name from quota_held where day = ${day}::date`;
+    select distinct fleet_id, name from quota_use where day = ${day}::date and held > 0 and fleet_id is not null`;
   return rows.map(({ fleetId, name }) => ({ fleetId, subject: `${fleetId} ${name} ${day}`, ...QUOTAS[name] }));
 };

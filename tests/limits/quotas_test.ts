@@ -59,7 +59,7 @@ Deno.test("past the quota only first messages go, up to the ceiling, and the fle
   });
   assert.equal(fault.title, "Quota reached: texts and calls");
 
-  await fobwatch.services().sql`update quota_sent set day = day - 1`;
+  await fobwatch.services().sql`update quota_use set day = day - 1`;
   await guest.send("f", true);
   assert.equal(await texts(), 1);
 });

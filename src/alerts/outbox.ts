@@ -41,7 +41,8 @@ export async function enqueue(tx: Queryable, orders: Order[]): Promise<void> {
       update messages m set step = coalesce(o.step, m.step), expires_at = o.expires_at
       from o
       where (m.incident_id, m.channel, m.address) = (o.incident_id, o.channel, o.address)
-        and m.kind = 'alert' and m.state = 'pending' and not m.sending
+        -- Pending, said so that the planner cannot choose to read every fleet's pending messages for each order.
+        and m.kind = 'alert' and m.state not in ('accepted', 'delivered', 'failed', 'cancelled') and not m.sending
       returning m.incident_id, m.channel, m.address
     )
     insert into messages (

@@ -6,7 +6,7 @@ export type Tab = [href: string, label: string];
 const SECTIONS: Tab[][] = [
   [["/incidents", "Panics"], ["/faults", "Faults"], ["/drills", "Drills"]],
   [["/contacts", "Contacts"], ["/policies", "Policies"], ["/watchdogs", "Watchdogs"]],
-  [["/networks", "Networks"], ["/gateways", "Gateways"]],
+  [["/networks", "Networks"], ["/gateways", "Gateways"], ["/handed-over", "Handed over"]],
   [
     ["/account", "Account"],
     ["/fleets", "Fleets"],
@@ -22,7 +22,8 @@ const TRACKER_TABS: Tab[] = [
   ["health", "Health"],
   ["uplinks", "Uplinks"],
   ["share", "Share"],
-  ["data", "Export and import"],
+  ["data", "Files"],
+  ["hand-over", "Hand over"],
 ];
 
 /** As on the server, whatever is not listed is for owners. */

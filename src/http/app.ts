@@ -27,6 +27,7 @@ import { exportRoutes } from "./routes/export.ts";
 import { firmwareRoutes } from "./routes/firmware.ts";
 import { gatewayRoutes, gatewaySetupRoutes } from "./routes/gateways.ts";
 import { geofenceRoutes } from "./routes/geofences.ts";
+import { handOverRoutes } from "./routes/hand-over.ts";
 import { historyRoutes } from "./routes/history.ts";
 import { importRoutes, UPLOAD_PATH } from "./routes/imports.ts";
 import { incidentRoutes } from "./routes/incidents.ts";
@@ -111,6 +112,7 @@ function apiRoutes(services: Services, description: () => object): Router {
     historyRoutes,
     exportRoutes,
     shareRoutes,
+    handOverRoutes,
     coverageRoutes,
     provisioningRoutes,
     firmwareRoutes,

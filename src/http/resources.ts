@@ -85,6 +85,8 @@ export type NetworkProblem = z.infer<typeof NetworkProblem>;
 export const Tracker = z.object({
   id: z.string(),
   networkId: z.string().nullable(),
+  /** It was claimed, and its network is another fleet's. */
+  hosted: z.boolean(),
   deviceId: z.string(),
   devEui: z.string().nullable(),
   name: z.string(),

@@ -54,6 +54,7 @@ export async function recordTraffic(tx: Queryable, batch: Outcome[]): Promise<Ch
   return networks.map(({ fleetId }) => ({ topic: "traffic", fleetId }));
 }
 
+/** What a device sends after it was handed over is not for the network's fleet to read. */
 async function keepProblems(tx: Queryable, outcomes: Outcome[]): Promise<void> {
   if (outcomes.length === 0) return;
   const byNetwork = Map.groupBy(outcomes, (outcome) => outcome.networkId);
@@ -70,8 +71,12 @@ async function keepProblems(tx: Queryable, outcomes: Outcome[]): Promise<void> {
   });
   await tx`
     insert into network_problems (network_id, arrived_at, kind, device_id, reason, excerpt)
-    select network_id, arrived_at, kind, device_id, reason, excerpt from ${problems}
-    where network_id in (select id from networks) order by index`;
+    select n.id, p.arrived_at, p.kind, p.device_id, p.reason, case when handed_over then '' else p.excerpt end
+    from ${problems} join networks n on n.id = p.network_id
+    cross join lateral (
+      select exists (select from hand_overs h where (h.fleet_id, h.device_id) = (n.fleet_id, p.device_id))
+    ) d(handed_over)
+    where not (handed_over and p.kind = 'undecodable') order by p.index`;
   await tx`
     delete from network_problems p using unnest(${[...byNetwork.keys()]}::uuid[]) n(id)
     where p.network_id = n.id and p.id <= (

@@ -28,6 +28,8 @@ export const RECORDS: Records[] = [
   { table: "tracker_events", owner: "tracker", key: ["tracker_id", "at", "geofence_id"] },
   { table: "downlinks", owner: "tracker", key: ["id"] },
   { table: "shares", owner: "tracker", key: ["id"] },
+  { table: "claim_codes", owner: "tracker", key: ["tracker_id"] },
+  { table: "hand_overs", owner: "fleet", key: ["id"] },
   { table: "geofences", owner: "fleet", key: ["id"] },
   { table: "contacts", owner: "fleet", key: ["id"] },
   { table: "policies", owner: "fleet", key: ["id"] },

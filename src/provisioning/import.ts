@@ -4,6 +4,7 @@ import { type CodecId, readsOurFirmware } from "../codecs/decode.ts";
 import { announce } from "../db/changes.ts";
 import type { Queryable, Sql } from "../db/connection.ts";
 import { rowsOf } from "../db/rows.ts";
+import { loadHandedOver } from "../hand-over/hand-overs.ts";
 import { openNetwork } from "../networks/access.ts";
 import { listDevices } from "../networks/ttn/devices.ts";
 import { READ_DEVICES } from "../networks/ttn/rights.ts";
@@ -93,7 +94,7 @@ export function importSheet(
   });
 }
 
-/** Every device of the application becomes a tracker. One that has been named here keeps that name. */
+/** Every device of the application becomes a tracker, unless it was handed over. One that has been named here keeps that name. */
 export async function importApplication(
   sql: Sql,
   vault: Vault,
@@ -110,7 +111,8 @@ export async function importApplication(
     const byId = new Map(known.map((one) => [keyOf(one.networkId, one.applicationId, one.deviceId), one]));
     const waiting = new Map(known.filter((one) => !one.networkId && one.devEui).map((one) => [one.devEui, one]));
     const taken = new Set<Known | undefined>();
-    const steps = devices.map(({ deviceId, devEui, name }): Step => {
+    const isHandedOver = await loadHandedOver(tx, fleetId, applicationId);
+    const steps = devices.filter((device) => !isHandedOver(device)).map(({ deviceId, devEui, name }): Step => {
       const candidates = [networkId, null].map((id) => byId.get(keyOf(id, applicationId, deviceId)));
       const before = [...candidates, waiting.get(devEui)].find((one) => one && !taken.has(one));
       taken.add(before);

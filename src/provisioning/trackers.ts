@@ -4,6 +4,7 @@ import type { CodecId } from "../codecs/decode.ts";
 import { announce } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import { Refusal } from "../errors.ts";
+import { loadHandedOver } from "../hand-over/hand-overs.ts";
 import { type OpenNetwork, openNetwork } from "../networks/access.ts";
 import { newDevAddr, registerDevice, type Registration, unregisterDevice } from "../networks/ttn/devices.ts";
 import { READ_DEVICES, WRITE_DEVICES, WRITE_KEYS } from "../networks/ttn/rights.ts";
@@ -36,6 +37,7 @@ export interface NewTracker {
 
 interface Saved {
   networkId: string | null;
+  hosted: boolean;
   applicationId: string;
   deviceId: string;
   devEui: string | null;
@@ -154,6 +156,13 @@ async function refuseIfTracked(
   network: OpenNetwork,
   { deviceId, devEui }: { deviceId: string; devEui: string },
 ): Promise<void> {
+  if ((await loadHandedOver(sql, fleetId, network.applicationId))({ deviceId, devEui })) {
+    throw new Refusal(
+      "conflict",
+      `${deviceId}, or its EUI, is a device that was handed over: choose another.`,
+      "deviceId",
+    );
+  }
   const [twin] = await sql<{ name: string; devEui: string | null }[]>`
     select name, dev_eui from trackers
     where fleet_id = ${fleetId} and network_id = ${network.id} and (device_id = ${deviceId} or dev_eui = ${devEui})`;
@@ -163,11 +172,17 @@ async function refuseIfTracked(
     : new Refusal("conflict", `${twin.name} already has the device ID ${deviceId}: choose another.`, "deviceId");
 }
 
+/** For changing its registration. */
 async function readSaved(sql: Sql, fleetId: string, id: string): Promise<Saved> {
   const [tracker] = await sql<Saved[]>`
-    select network_id, application_id, device_id, dev_eui, name, board, region, activation from trackers
+    select network_id, application_id, device_id, dev_eui, name, board, region, activation,
+      exists (select from hand_overs where tracker_id = t.id) as hosted
+    from trackers t
     where fleet_id = ${fleetId} and id = ${id}`;
   if (!tracker) throw new Refusal("missing", "There is no such tracker.");
+  if (tracker.hosted) {
+    throw new Refusal("conflict", "This tracker is on its supplier's network, where only they can do that.");
+  }
   return tracker;
 }
 

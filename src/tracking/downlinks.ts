@@ -26,6 +26,8 @@ interface Due {
   fleetId: string;
   incidentId: string | null;
   networkId: string | null;
+  /** The fleet that has the network. */
+  hostId: string;
   applicationId: string;
   deviceId: string;
   fPort: number;
@@ -71,27 +73,28 @@ export async function listDownlinks(
 export async function sendDownlinks(sql: Sql, vault: Vault): Promise<void> {
   const due = await sql<Due[]>`
     update downlinks d set attempts = attempts + 1, next_attempt_at = now() + interval '1 minute'
-    from trackers t
+    from trackers t left join networks n on n.id = t.network_id
     where t.id = d.tracker_id and d.id in (
       select id from downlinks where state = 'pending' and next_attempt_at <= now() limit 20 for update skip locked
     )
-    returning d.id, t.fleet_id, d.incident_id, t.network_id, t.application_id, t.device_id, d.f_port, d.payload,
+    returning d.id, t.fleet_id, d.incident_id, t.network_id, n.fleet_id as host_id, t.application_id, t.device_id, d.f_port, d.payload,
       d.created_at < now() - ${KEEP_TRYING}::interval as expired`;
   await Promise.all(due.map(async (downlink) => record(sql, downlink, await push(sql, vault, downlink))));
 }
 
 async function push(sql: Sql, vault: Vault, downlink: Due): Promise<Pick<Downlink, "state" | "answer">> {
-  const { fleetId, networkId, deviceId, expired } = downlink;
+  const { fleetId, networkId, hostId, deviceId, expired } = downlink;
   if (!networkId) return { state: "failed", answer: "The tracker has no network." };
   if (expired) return { state: "failed", answer: `The network did not take it within ${KEEP_TRYING}.` };
   try {
-    const [network] = await readSaved(sql, vault, fleetId, networkId);
+    const [network] = await readSaved(sql, vault, hostId, networkId);
     if (network?.kind === "chirpstack") await publishDownlink(network, downlink);
-    else await pushDownlink(await openNetwork(sql, vault, fleetId, networkId, []), deviceId, downlink);
+    else await pushDownlink(await openNetwork(sql, vault, hostId, networkId, []), deviceId, downlink);
     return { state: "queued", answer: null };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    return { state: error.kind === "upstream" ? "pending" : "failed", answer: error.message };
+    const answer = hostId === fleetId ? error.message : "Its supplier's network did not take it.";
+    return { state: error.kind === "upstream" ? "pending" : "failed", answer };
   }
 }
 

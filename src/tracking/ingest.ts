@@ -8,19 +8,25 @@ import { type Arrival, excerptOf } from "../networks/uplink.ts";
 import { isReachable, judgePositions } from "./jumps.ts";
 import { lockTrackers } from "./lock.ts";
 import { dropKnownFixes, savePositions } from "./positions.ts";
-import { decodeReport, type Report } from "./report.ts";
+import { decodeReport, isOwn, type Report } from "./report.ts";
 import { advanceTrackers, followPanicFlags } from "./state.ts";
 import { ensurePartitions, saveUplinks } from "./uplinks.ts";
 
 /** An SOS that its tracker dates this much earlier was kept while out of range, and is not merely slow. */
 const HELD_MS = 10 * 60_000;
+const UNTAKEN: Problem = {
+  kind: "unstorable",
+  reason: "This device was handed over, and no fleet takes its uplinks from this network.",
+  excerpt: "",
+};
 
 /** Stores a batch, with the incidents it opens and their messages, in one transaction. Safe to repeat. */
 export function ingest(sql: Sql, fences: FenceCache, batch: Arrival[], now: Date): Promise<Outcome[]> {
   return sql.begin(async (tx) => {
     const heard = batch.filter((arrival) => "uplink" in arrival);
     const trackers = await lockTrackers(tx, heard);
-    const reports = heard.flatMap(({ uplink }, index) => trackers[index] ? decodeReport(trackers[index], uplink) : []);
+    const reports = heard.flatMap(({ uplink }, index) => trackers[index] ? decodeReport(trackers[index], uplink) : [])
+      .filter(({ tracker, reading, uplink }) => isOwn(tracker, reading, uplink.receivedAt));
     await ensurePartitions(tx, reports);
     const fresh = await saveUplinks(tx, reports.sort(byReceiveTime));
     const presses = followPanicFlags(fresh);
@@ -34,7 +40,7 @@ export function ingest(sql: Sql, fences: FenceCache, batch: Arrival[], now: Date
       fresh.filter(isLateCalm).map((report) => toPanicFrame([{ ...report, positions: [] }, null])),
     );
     const crossed = await recordCrossings(tx, crossings);
-    const outcomes = outcomesOf(batch, fresh);
+    const outcomes = outcomesOf(batch, fresh, new Set(heard.filter((_, index) => !trackers[index])));
     const counted = await recordTraffic(tx, outcomes);
     await announce(tx, ...raised, ...crossed, ...moved, ...counted);
     return outcomes;
@@ -68,11 +74,14 @@ function toPanicFrame([{ tracker, uplink, reading, positions }, calmAt]: [Report
   };
 }
 
-function outcomesOf(batch: Arrival[], fresh: Report[]): Outcome[] {
+function outcomesOf(batch: Arrival[], fresh: Report[], untaken: Set<Arrival>): Outcome[] {
   const reports = new Map(fresh.map((report) => [report.uplink, report]));
   return batch.map((arrival): Outcome => {
     const origin = { networkId: arrival.networkId, arrivedAt: arrival.arrivedAt, backfilled: arrival.backfilled };
     if ("rejection" in arrival) return { ...origin, result: "rejected", problem: arrival.rejection };
+    if (untaken.has(arrival)) {
+      return { ...origin, result: "rejected", problem: { ...UNTAKEN, deviceId: arrival.uplink.deviceId } };
+    }
     const report = reports.get(arrival.uplink);
     if (!report) return { ...origin, result: "duplicate" };
     const { tracker, uplink, problem: reason } = report;

@@ -1,5 +1,6 @@
 import type { Fragment, Queryable } from "../db/connection.ts";
 import { rowsOf } from "../db/rows.ts";
+import { isHandOverOf } from "../hand-over/hand-overs.ts";
 import type { Uplink } from "../networks/uplink.ts";
 import { decodingColumns } from "./decoding.ts";
 import type { LockedTracker } from "./state.ts";
@@ -11,7 +12,7 @@ export interface Heard {
 
 /**
  * The tracker of each uplink, in the same order; a device's first uplink creates it. Undefined where the network has
- * been deleted meanwhile.
+ * been deleted meanwhile, or the device was handed over and no fleet takes it from this network.
  */
 export async function lockTrackers(tx: Queryable, batch: Heard[]): Promise<(LockedTracker | undefined)[]> {
   const keys = batch.map(({ networkId, uplink: { knownByEui, applicationId, deviceId } }) =>
@@ -32,14 +33,14 @@ async function lockExisting(tx: Queryable, devices: Map<string, Heard>): Promise
   const rows = await tx<(LockedTracker & { index: number; moved: boolean })[]>`
     select d.index, d.application_id not in (t.application_id, '') as moved,
       t.id, t.fleet_id, t.dev_eui, ${decodingColumns(tx)}, t.decoded_with, t.last_note, t.doubted_at, t.battery_profile,
-      t.inside, t.fence_revision, f.fence_revision as fleet_fence_revision,
+      t.claimed_at, t.inside, t.fence_revision, f.fence_revision as fleet_fence_revision,
       t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
       t.fixed_at, t.lat, t.lon, t.battery_at, t.battery_volts, t.battery_percent, t.panic_at, t.calm_at
     from ${deviceRows(tx, devices)}
     join trackers t on (t.network_id, t.device_id) = (d.network_id, d.device_id)
       and (d.known_by_eui or t.application_id = d.application_id)
     join networks n on n.id = t.network_id
-    join fleets f on f.id = n.fleet_id
+    join fleets f on f.id = t.fleet_id
     order by t.id for no key update of t`;
   // Downlinks are addressed by application, so a tracker follows its device into another.
   for (const { id, index } of rows.filter(({ moved }) => moved)) {
@@ -49,20 +50,26 @@ async function lockExisting(tx: Queryable, devices: Map<string, Heard>): Promise
 }
 
 async function createTrackers(tx: Queryable, devices: Map<string, Heard>): Promise<void> {
+  const heard = tx`select d.*, n.fleet_id from ${deviceRows(tx, devices)} join networks n on n.id = d.network_id`;
   // A tracker without a network is waiting for this device: it was imported, or its network was deleted and added again.
   await tx`
     update trackers t set network_id = m.network_id, application_id = m.application_id, device_id = m.device_id
     from (
-      with d as (
-        select d.*, n.fleet_id from ${deviceRows(tx, devices)} join networks n on n.id = d.network_id
+      with d as (${heard}), own as (
+        select * from d where not exists (select from hand_overs h where ${isHandOverOf(tx)})
       ), matches as (
-        select d.*, o.id, 1 as rank from d join trackers o using (fleet_id, device_id, application_id)
-        where o.network_id is null and (o.dev_eui = d.dev_eui) is not false
-        union all
-        select d.*, o.id, 2 from d join trackers o using (fleet_id, dev_eui)
+        select d.*, o.id, 0 as rank from d join hand_overs h on ${
+    isHandOverOf(tx)
+  } join trackers o on o.id = h.tracker_id
         where o.network_id is null
         union all
-        select d.*, o.id, 3 from d join trackers o using (fleet_id, device_id)
+        select d.*, o.id, 1 from own d join trackers o using (fleet_id, device_id, application_id)
+        where o.network_id is null and (o.dev_eui = d.dev_eui) is not false
+        union all
+        select d.*, o.id, 2 from own d join trackers o using (fleet_id, dev_eui)
+        where o.network_id is null
+        union all
+        select d.*, o.id, 3 from own d join trackers o using (fleet_id, device_id)
         where o.network_id is null and o.application_id = '' and d.dev_eui is null
       )
       select distinct on (index) * from matches order by index, rank, id
@@ -70,8 +77,8 @@ async function createTrackers(tx: Queryable, devices: Map<string, Heard>): Promi
     where t.id = m.id and t.network_id is null`;
   await tx`
     insert into trackers (fleet_id, network_id, application_id, device_id, dev_eui, name)
-    select n.fleet_id, n.id, d.application_id, d.device_id, d.dev_eui, coalesce(d.device_name, d.device_id)
-    from ${deviceRows(tx, devices)} join networks n on n.id = d.network_id
+    select d.fleet_id, d.network_id, d.application_id, d.device_id, d.dev_eui, coalesce(d.device_name, d.device_id)
+    from (${heard}) d where not exists (select from hand_overs h where ${isHandOverOf(tx)})
     order by d.index
     on conflict do nothing`;
 }

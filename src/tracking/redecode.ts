@@ -52,7 +52,7 @@ export function stepRedecode(sql: Sql): Promise<boolean> {
     if (!job) return false;
     // Without a marker and in doubt, so that every fix is judged against history.
     const [tracker] = await tx<LockedTracker[]>`
-      select t.id, t.fleet_id, ${decodingColumns(tx)}, null as fixed_at, now() as doubted_at
+      select t.id, t.fleet_id, t.claimed_at, ${decodingColumns(tx)}, null as fixed_at, now() as doubted_at
       from trackers t left join networks n on n.id = t.network_id where t.id = ${job.trackerId}`;
     if (job.decoding !== signatureOf(tracker)) await begin(tx, tracker);
     else await advance(tx, tracker, job);

@@ -20,17 +20,20 @@ export async function deleteTracker(sql: Sql, fleetId: string, id: string): Prom
     const { length } = await tx`select from trackers where fleet_id = ${fleetId} and id = ${id} for update`;
     if (length === 0) throw new Refusal("missing", "There is no such tracker.");
     await refuseIfAlerting(tx, fleetId, id);
-    await tx`delete from trackers where id = ${id}`;
-    await tx`
-      update geofences set tracker_ids = array_remove(tracker_ids, ${id}::bigint)
-      where fleet_id = ${fleetId} and ${id}::bigint = any(tracker_ids)`;
-    await forgetStrangeGateways(tx, fleetId, "infinity");
-    await announce(
-      tx,
-      { topic: "trackers", fleetId, ids: [id] },
-      { topic: "incidents", fleetId },
-      { topic: "gateways", fleetId },
-    );
+    await eraseTracker(tx, fleetId, id);
   });
   await beginErasing(sql);
+}
+
+/** For a tracker that the caller has locked. Its history follows in the background. */
+export async function eraseTracker(tx: Queryable, fleetId: string, id: string): Promise<void> {
+  await tx`delete from trackers where id = ${id}`;
+  await tx`
+    update geofences set tracker_ids = array_remove(tracker_ids, ${id}::bigint)
+    where fleet_id = ${fleetId} and ${id}::bigint = any(tracker_ids)`;
+  await forgetStrangeGateways(tx, fleetId, "infinity");
+  await announce(tx, { topic: "trackers", fleetId, ids: [id] }, { topic: "incidents", fleetId }, {
+    topic: "gateways",
+    fleetId,
+  });
 }

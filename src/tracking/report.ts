@@ -28,7 +28,15 @@ export function decodeReport(tracker: LockedTracker, uplink: Uplink): Report {
   if (uplink.model) tracker.model = `${uplink.model.brandId}/${uplink.model.modelId}`;
   const reading = readUplink(tracker, uplink);
   if ("problem" in reading) return { uplink, tracker, reading: { fixes: [] }, positions: [], problem: reading.problem };
-  return { uplink, tracker, reading, positions: dateFixes(reading.fixes, uplink.receivedAt) };
+  const positions = dateFixes(reading.fixes, uplink.receivedAt).filter(({ fixedAt }) =>
+    isOwn(tracker, reading, fixedAt)
+  );
+  return { uplink, tracker, reading, positions };
+}
+
+/** What happened before a hand-over is the former holder's. A panic is always taken, since clocks can differ. */
+export function isOwn({ claimedAt }: LockedTracker, { panic }: Reading, time: Date): boolean {
+  return claimedAt === null || time >= claimedAt || panic === true;
 }
 
 export function readUplink(

@@ -32,6 +32,8 @@ export interface LockedTracker extends TrackerState, Decoding {
   id: string;
   fleetId: string;
   decodedWith: string | null;
+  /** When it came from another fleet, whose history ends there. */
+  claimedAt: Date | null;
   /** The ids of the fences that it is in, with spaces between, as of its `fenceRevision` of its fleet's fences. */
   inside: string;
   fenceRevision: number;

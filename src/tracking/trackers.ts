@@ -12,6 +12,8 @@ import type { LockedTracker, UplinkOutcome } from "./state.ts";
 export interface Tracker extends Battery {
   id: string;
   networkId: string | null;
+  /** It was claimed, and its network is another fleet's. */
+  hosted: boolean;
   deviceId: string;
   devEui: string | null;
   name: string;
@@ -105,6 +107,7 @@ async function select(sql: Sql, fleetId: string, condition: Fragment): Promise<T
     select t.id, t.network_id, t.device_id, t.dev_eui, t.name, ${
     decodingColumns(sql)
   }, t.decoded_with, t.battery_profile, t.last_note,
+      t.claimed_at is not null and n.fleet_id is distinct from t.fleet_id as hosted,
       t.icon, t.colour, t.group_name as "group",
       t.board, t.sealed_config is not null as keys_available, t.policy_id, t.silent_after_min,
       t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,

@@ -35,7 +35,14 @@ const WATCHDOGS: Record<FaultKind, Duty> = {
   "feed-down": {
     find: feedDown,
     everyS: 10,
-    isMended: (tx) => tx`${seen("networks", "last_message_at")(tx)} or ${seen("networks", "status_since")(tx)}`,
+    isMended: (tx) =>
+      tx`exists (
+      select from networks n
+      where greatest(last_message_at, status_since) > fault.opened_at - interval '30 seconds' and case
+        when fault.subject like '% gone' then n.id in (select network_id from trackers where fleet_id = fault.fleet_id)
+        else n.id::text = right(fault.subject, 36)
+      end
+    )`,
   },
   "gateway-offline": { find: gatewayOffline, everyS: 10, isMended: seen("gateways", "checked_at") },
   "provider-failing": {

@@ -33,8 +33,31 @@ export const gatewayOffline: Watchdog = async (tx, { now }) => {
   });
 };
 
+export const feedDown: Watchdog = async (tx, circumstances) => {
+  const own = await ownFeedDown(tx, circumstances);
+  return [...own, ...await hostsDown(tx, own)];
+};
+
+/** Whoever has claimed a tracker is told when its network fails or is gone, and nothing else about that network. */
+async function hostsDown(tx: Queryable, failing: Finding[]): Promise<Finding[]> {
+  const details = new Map(failing.map(({ subject, detail }) => [subject, detail]));
+  const rows = await tx<{ fleetId: string; networkId: string | null }[]>`
+    select distinct t.fleet_id, t.network_id from trackers t left join networks n on n.id = t.network_id
+    where t.claimed_at is not null and (n.id is null or n.id = any(${[
+    ...details.keys(),
+  ]}::uuid[]) and n.fleet_id <> t.fleet_id)`;
+  return rows.map(({ fleetId, networkId }) => ({
+    fleetId,
+    subject: `${fleetId} ${networkId ?? "gone"}`,
+    name: "your supplier's network",
+    detail: networkId === null
+      ? "It has been removed, so presses cannot arrive. Ask whoever supplied your tracker."
+      : details.get(networkId)! && "Presses may not arrive. Ask whoever supplied your tracker.",
+  }));
+}
+
 /** A connection that is up proves little, so a feed that has gone quiet counts too. */
-export const feedDown: Watchdog = async (tx, { now, watchingSince }) => {
+const ownFeedDown: Watchdog = async (tx, { now, watchingSince }) => {
   const rows = await tx<
     Row<{ down: boolean; downAt: Date; reason: string | null; lastMessageAt: Date; quietMin: number }>[]
   >`

@@ -54,6 +54,10 @@ async function startFleet() {
     name: MARK,
     ntfyUrl: `${fobwatch.twilio.settings.apiUrl}/${NTFY_TOPIC}`,
   });
+  await fobwatch.deliver(uplink({ deviceId: "sold" }));
+  const claim = await api.post(`/trackers/${(await fobwatch.tracker("sold")).id}/claim-code`);
+  await (await addUser(fobwatch, "buyer@example.org")).post("/claims", claim);
+  const [{ id: handOver }] = await api.list("/hand-overs");
   await fobwatch.deliver(uplink({ ...SQUARE, panic: true }), "junk");
   await eventually(async () => (await api.get("/reach")).failure?.answer.includes(CONTACT.phone));
   const { id: trackers } = await api.patch(`/trackers/${(await fobwatch.tracker()).id}`, { name: MARK });
@@ -66,6 +70,7 @@ async function startFleet() {
     gateways: (await eventually(async () => (await api.list("/gateways"))[0])).id,
     geofences: await made("/geofences", { geometry: { type: "Point", coordinates: [23, 61] }, radiusM: 50 }),
     policies: await made("/policies", { steps: [{}] }),
+    "hand-overs": handOver,
     shares: await made(`/trackers/${trackers}/shares`),
     tokens: await made("/tokens"),
     invitations: await made("/invitations", { role: "viewer" }),

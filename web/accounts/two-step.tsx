@@ -9,7 +9,7 @@ import { ErrorText } from "../components/states.tsx";
 import { count } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { CodeField, PasswordField } from "./fields.tsx";
-import { QrCode } from "./qr-code.tsx";
+import { QrCode } from "../components/qr-code.tsx";
 import { Row } from "./row.tsx";
 
 const PATH = "/account/totp";

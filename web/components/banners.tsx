@@ -51,7 +51,7 @@ export function Banners(): VNode {
       {active.value.filter(({ state }) => state === "resolved").map((incident) => (
         <StillPressed key={incident.id} incident={incident} />
       ))}
-      {networks.value?.length === 0 && Boolean(trackers.value?.size) && (
+      {networks.value?.length === 0 && trackers.value?.values().some(({ hosted }) => !hosted) && (
         <Warning icon={Unplug}>
           <strong>There is no network.</strong> No press can arrive. <Remedy href="/networks">Add one</Remedy>
         </Warning>

@@ -2,7 +2,7 @@ import { Trash2 } from "lucide-preact";
 import type { ComponentChildren, VNode } from "preact";
 import { useId, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { IconButton } from "./buttons.tsx";
-import { Form, type FormProps } from "./form.tsx";
+import { Form, type FormProps, type Values } from "./form.tsx";
 
 interface DialogProps {
   title: string;
@@ -38,12 +38,13 @@ export function FormDialog(
 interface RemoveProps {
   verb?: string;
   name: string;
-  onRemove(): Promise<unknown>;
+  onRemove(values: Values): Promise<unknown>;
+  fields?: ComponentChildren;
   /** What removing it will mean. */
   children: ComponentChildren;
 }
 
-export function RemoveButton({ verb = "Remove", name, onRemove, children }: RemoveProps): VNode {
+export function RemoveButton({ verb = "Remove", name, onRemove, fields, children }: RemoveProps): VNode {
   const [asking, setAsking] = useState(false);
   return (
     <>
@@ -57,6 +58,7 @@ export function RemoveButton({ verb = "Remove", name, onRemove, children }: Remo
           onClose={() => setAsking(false)}
         >
           <p>{children}</p>
+          {fields}
         </FormDialog>
       )}
     </>

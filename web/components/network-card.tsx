@@ -2,6 +2,7 @@ import { CircleAlert, Info, Pencil, RadioTower } from "lucide-preact";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { call, getAll, type Network, type NetworkProblem, webhookUrl } from "../api.ts";
+import { CutOffChoice } from "../hand-over/cut-off.tsx";
 import { useResource } from "../hooks.ts";
 import { isDeaf } from "../rights.ts";
 import { Copyable, IconButton } from "./buttons.tsx";
@@ -60,7 +61,11 @@ export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps
         </div>
         <div class="row-actions">
           <IconButton icon={Pencil} label={`Edit ${name}`} onClick={onEdit} />
-          <RemoveButton name={name} onRemove={() => call("DELETE", `/networks/${id}`)}>
+          <RemoveButton
+            name={name}
+            fields={<CutOffChoice />}
+            onRemove={({ cutOff }) => call("DELETE", `/networks/${id}?cutOff=${Boolean(cutOff)}`)}
+          >
             Positions and presses from this application will stop arriving. Its trackers and their history stay.
           </RemoveButton>
         </div>

@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { WATCHDOGS } from "../alerts/watchdogs.ts";
 import type { FaultKind, Incident } from "../api.ts";
 import { Age, Note, type Tone } from "../components/readouts.tsx";
+import { mayOpen } from "../sections.ts";
 import { CardHead, ResolveButton } from "./card-head.tsx";
 import { EndAlarm } from "./end-alarm.tsx";
 import { deliverySummary, Messages } from "./messages.tsx";
@@ -23,7 +24,7 @@ export function FaultCard({ incident, whole }: { incident: Incident; whole: bool
   return (
     <article class="card fault">
       <CardHead {...{ incident, icon, title, summary }} state={stateOf(incident)}>
-        {href && !clearedAt && <a class="button" href={href}>{label}</a>}
+        {href && mayOpen(href) && !clearedAt && <a class="button" href={href}>{label}</a>}
         <ResolveButton incident={incident} label="Dismiss" />
       </CardHead>
       {!clearedAt && (

@@ -39,7 +39,9 @@ export function TrackerActions({ tracker }: { tracker: Tracker }): VNode {
   );
 }
 
-function RemoveDialog({ tracker: { id, name, networkId }, onClose }: { tracker: Tracker; onClose(): void }): VNode {
+function RemoveDialog(
+  { tracker: { id, name, networkId, hosted }, onClose }: { tracker: Tracker; onClose(): void },
+): VNode {
   const registered = networks.value?.some((network) => network.id === networkId && canRegister(network));
   const comesBack = "it comes back, without its history, the next time that it is heard.";
 
@@ -66,6 +68,8 @@ function RemoveDialog({ tracker: { id, name, networkId }, onClose }: { tracker: 
             hint={`Its keys stop working, and no press from it will arrive. Otherwise ${comesBack}`}
           />
         )
+        : hosted
+        ? <small>No press from it will reach anyone, and only its supplier can give you a new claim code.</small>
         : <small>While it stays registered on its network, {comesBack}</small>}
     </FormDialog>
   );

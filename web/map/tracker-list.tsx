@@ -140,6 +140,9 @@ function FirstSteps(): VNode {
   return (
     <div class="panel-scroll first-steps">
       <h2>No trackers yet</h2>
+      <p>
+        Did yours come with a claim code? <a href="/claim">Claim it</a>, and skip the network.
+      </p>
       <ol>
         {steps.map(({ done, title, text }, index) => (
           <li key={index}>

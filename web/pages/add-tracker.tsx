@@ -25,7 +25,12 @@ export function AddTrackerPage(): VNode {
     <Page
       title="Add a tracker"
       lead="Fobwatch registers it on The Things Stack, then helps you to get it on the map and try its button."
-      action={<a class="button" href="/trackers/import">Import trackers</a>}
+      action={
+        <div class="button-row">
+          <a class="button" href="/claim">Enter a claim code</a>
+          <a class="button" href="/trackers/import">Import trackers</a>
+        </div>
+      }
       narrow
     >
       <NeedsRegistrar>

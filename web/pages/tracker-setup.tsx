@@ -29,7 +29,8 @@ export function TrackerSetupPage({ id }: { id: string }): VNode {
   const { name, board, deviceId, devEui } = tracker;
   // After new keys, what was heard with the old ones proves nothing.
   const heard = tracker.lastSeenAt !== null && !tracker.keysAvailable;
-  const first = board ? 2 : 1;
+  const needsFirmware = board !== null && !tracker.hosted;
+  const first = needsFirmware ? 2 : 1;
   return (
     <Page
       title={`Set up ${name}`}
@@ -38,7 +39,7 @@ export function TrackerSetupPage({ id }: { id: string }): VNode {
       narrow
     >
       <ol class="steps">
-        {board && <FirmwareStep tracker={tracker} done={heard} />}
+        {needsFirmware && <FirmwareStep tracker={tracker} done={heard} />}
         <UplinkStep number={first} tracker={tracker} heard={heard} />
         <ButtonTest number={first + 1} tracker={tracker} heard={heard} />
       </ol>

@@ -4,13 +4,14 @@ import { useState } from "preact/hooks";
 import { callSlow } from "../api.ts";
 import { FormDialog } from "../components/dialog.tsx";
 import { Input, type Values } from "../components/form.tsx";
+import { CutOffChoice } from "../hand-over/cut-off.tsx";
 import { session } from "../session.ts";
 
 export function DeleteCard(): VNode {
   const [asking, setAsking] = useState(false);
 
-  async function remove(values: Values): Promise<void> {
-    await callSlow("DELETE", "/fleet", values);
+  async function remove({ name, cutOff }: Values): Promise<void> {
+    await callSlow("DELETE", `/fleet?cutOff=${Boolean(cutOff)}`, { name });
     // Loads the app afresh, so that nothing of the fleet is left on the screen.
     location.assign("/");
   }
@@ -42,6 +43,7 @@ export function DeleteCard(): VNode {
             <strong>A press of a button will reach nobody from then on.</strong> This cannot be undone.
           </p>
           <Input name="name" label="The fleet’s name" hint={`Type ${session.value?.fleet.name} to confirm.`} required />
+          <CutOffChoice />
         </FormDialog>
       )}
     </section>

@@ -3,9 +3,9 @@ import { openNetwork, readSaved } from "../../networks/access.ts";
 import { requireBroker } from "../../networks/chirpstack/downlinks.ts";
 import { SEND_DOWNLINKS } from "../../networks/ttn/rights.ts";
 import { listDownlinks, queueDownlink } from "../../tracking/downlinks.ts";
-import { findTracker } from "../../tracking/trackers.ts";
 import { body, json, pageOf, pageQuery, type Router, router, SERIAL, SerialParam } from "../openapi.ts";
-import { found, refuse } from "../problem.ts";
+import { ownTracker } from "../own-tracker.ts";
+import { refuse } from "../problem.ts";
 import { Downlink } from "../resources.ts";
 import type { Services } from "../services.ts";
 
@@ -26,7 +26,7 @@ export function downlinkRoutes({ sql, vault }: Services): Router {
       responses: { 200: json("One page, newest first", pageOf(Downlink)) },
     }),
     async (c) => {
-      const { id } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      const { id } = await ownTracker(c, sql);
       return c.json(await listDownlinks(sql, id, c.req.valid("query")));
     },
   );
@@ -41,11 +41,14 @@ export function downlinkRoutes({ sql, vault }: Services): Router {
     }),
     async (c) => {
       const { fleetId } = c.var.caller;
-      const { id, networkId } = found(await findTracker(sql, fleetId, c.req.valid("param").id), "tracker");
+      const { id, networkId, hosted } = await ownTracker(c, sql);
       if (!networkId) refuse(409, "This tracker has no network yet.");
-      const [network] = await readSaved(sql, vault, fleetId, networkId);
-      if (network?.kind === "chirpstack") requireBroker(network);
-      else await openNetwork(sql, vault, fleetId, networkId, [SEND_DOWNLINKS]);
+      // What is wrong with another fleet's network is not for this one to learn.
+      if (!hosted) {
+        const [network] = await readSaved(sql, vault, fleetId, networkId);
+        if (network?.kind === "chirpstack") requireBroker(network);
+        else await openNetwork(sql, vault, fleetId, networkId, [SEND_DOWNLINKS]);
+      }
       const { fPort, hex } = c.req.valid("json");
       return c.json(await queueDownlink(sql, id, fPort, hex), 201);
     },

@@ -1,10 +1,9 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { findTracker } from "../../tracking/trackers.ts";
 import { attachment, streamTrack } from "../../transfer/export/download.ts";
 import { type FormatId, FORMATS } from "../../transfer/export/formats.ts";
 import { pagesOfPoints } from "../../transfer/export/points.ts";
 import { Bound, type Router, router, SerialParam } from "../openapi.ts";
-import { found } from "../problem.ts";
+import { ownTracker } from "../own-tracker.ts";
 import type { Services } from "../services.ts";
 
 const ExportQuery = z.object({
@@ -29,7 +28,7 @@ export function exportRoutes({ sql }: Services): Router {
       responses: { 200: { description: "The file. Only CSV has the doubtful fixes", content: FILES } },
     }),
     async (c) => {
-      const { id, name } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      const { id, name } = await ownTracker(c, sql);
       const { format, from, to } = c.req.valid("query");
       const { mediaType, withSuspect = false } = FORMATS[format];
       const pages = pagesOfPoints(sql, { trackerId: id, from, to, withSuspect });

@@ -3,9 +3,9 @@ import { OperatorError } from "../../errors.ts";
 import { log } from "../../log.ts";
 import { DEFAULT_MAJOR, isSupported, RELEASES, SUPPORTED } from "../../provisioning/drive/circuitpython.ts";
 import { readTrackerConfig } from "../../provisioning/tracker-config.ts";
-import { findTracker } from "../../tracking/trackers.ts";
 import { type Router, router, SerialParam } from "../openapi.ts";
-import { found, refuse } from "../problem.ts";
+import { ownTracker } from "../own-tracker.ts";
+import { refuse } from "../problem.ts";
 import type { Services } from "../services.ts";
 
 const Version = z.string().regex(/^\d{1,3}(\.\d{1,3}\.\d{1,3})?$/, "Use a version such as 10 or 10.0.3")
@@ -29,7 +29,7 @@ export function firmwareRoutes({ sql, vault, compilers }: Services): Router {
     }),
     async (c) => {
       const { fleetId } = c.var.caller;
-      const { id, board, deviceId } = found(await findTracker(sql, fleetId, c.req.valid("param").id), "tracker");
+      const { id, board, deviceId } = await ownTracker(c, sql);
       if (!board) {
         refuse(409, "This tracker was not added with Fobwatch's firmware, so there is none to download for it.");
       }

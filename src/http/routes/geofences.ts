@@ -10,7 +10,6 @@ import {
   updateFence,
 } from "../../geofences/geofences.ts";
 import { Geometry } from "../../geofences/shape.ts";
-import { findTracker } from "../../tracking/trackers.ts";
 import {
   body,
   Bound,
@@ -25,6 +24,7 @@ import {
   TimeZone,
   UUID,
 } from "../openapi.ts";
+import { ownTracker } from "../own-tracker.ts";
 import { found } from "../problem.ts";
 import type { Services } from "../services.ts";
 
@@ -149,7 +149,7 @@ export function geofenceRoutes({ sql }: Services): Router {
       responses: { 200: json("One page, oldest first", pageOf(TrackerEvent)) },
     }),
     async (c) => {
-      const { id } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      const { id } = await ownTracker(c, sql);
       return c.json(await listEvents(sql, id, c.req.valid("query")));
     },
   );

@@ -3,9 +3,8 @@ import { readFixes, type Span } from "../../history/fixes.ts";
 import { traceHistory } from "../../history/history.ts";
 import { MOST_ENTRIES } from "../../history/journal.ts";
 import { listReadings } from "../../history/readings.ts";
-import { findTracker } from "../../tracking/trackers.ts";
 import { Bound, json, type Router, router, SerialParam } from "../openapi.ts";
-import { found } from "../problem.ts";
+import { ownTracker } from "../own-tracker.ts";
 import type { Services } from "../services.ts";
 import { AreaQuery } from "./area.ts";
 
@@ -65,7 +64,7 @@ export function historyRoutes({ sql }: Services): Router {
       responses: { 200: json("The history", History) },
     }),
     async (c) => {
-      const { id } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      const { id } = await ownTracker(c, sql);
       const { from, to, ...focus } = c.req.valid("query");
       return c.json(await traceHistory(readFixes(sql, id, closed({ from, to })), c.req.raw.signal, focus));
     },
@@ -80,7 +79,7 @@ export function historyRoutes({ sql }: Services): Router {
       responses: { 200: json("The readings", Readings) },
     }),
     async (c) => {
-      const tracker = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      const tracker = await ownTracker(c, sql);
       return c.json(await listReadings(sql, tracker, closed(c.req.valid("query"))));
     },
   );

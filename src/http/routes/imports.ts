@@ -2,7 +2,6 @@ import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { findNetwork } from "../../networks/networks.ts";
 import { importApplication, importSheet } from "../../provisioning/import.ts";
-import { findTracker } from "../../tracking/trackers.ts";
 import { takeTurns } from "../../transfer/apart.ts";
 import { importFences } from "../../transfer/fences/import.ts";
 import { RADIUS_M } from "../../transfer/fences/read.ts";
@@ -10,6 +9,7 @@ import { importHistory } from "../../transfer/history/import.ts";
 import { DATE_ORDERS } from "../../transfer/history/stamps.ts";
 import type { Unanswered } from "../../transfer/questions.ts";
 import { Flag, json, type Router, router, SerialParam, TimeZone, UuidParam } from "../openapi.ts";
+import { ownTracker } from "../own-tracker.ts";
 import { found, refuse } from "../problem.ts";
 import { LogImport, Problem, TrackerImport } from "../resources.ts";
 import type { Services } from "../services.ts";
@@ -116,7 +116,7 @@ export function importRoutes({ sql, vault }: Services): Router {
       responses: { 200: json("What was imported, or would be", HistoryImport), 400: REFUSED },
     }),
     async (c) => {
-      const { id } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      const { id } = await ownTracker(c, sql);
       const { bytes, encoding } = await readUpload(c, HistoryQuery);
       const options = { encoding, ...c.req.valid("query"), now: new Date() };
       const result = await inTurn(() => importHistory(sql, id, bytes, options));

@@ -2,10 +2,9 @@ import { createRoute } from "@hono/zod-openapi";
 import { measureHealth } from "../../tracking/health.ts";
 import { inspectUplinks } from "../../tracking/inspection.ts";
 import { findRedecode, startRedecode } from "../../tracking/redecode.ts";
-import { findTracker } from "../../tracking/trackers.ts";
 import { UPLINK_CURSOR } from "../../tracking/uplinks.ts";
 import { json, pageOf, pageQuery, type Router, router, SerialParam } from "../openapi.ts";
-import { found } from "../problem.ts";
+import { ownTracker } from "../own-tracker.ts";
 import { Codec, Health, Redecode, Uplink } from "../resources.ts";
 import type { Services } from "../services.ts";
 
@@ -21,7 +20,7 @@ export function inspectionRoutes({ sql }: Services): Router {
       responses: { 200: json("One page, newest first", pageOf(Uplink)) },
     }),
     async (c) => {
-      const tracker = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      const tracker = await ownTracker(c, sql);
       return c.json(await inspectUplinks(sql, tracker, c.req.valid("query")));
     },
   );
@@ -35,7 +34,7 @@ export function inspectionRoutes({ sql }: Services): Router {
       responses: { 200: json("The figures", Health) },
     }),
     async (c) => {
-      const tracker = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      const tracker = await ownTracker(c, sql);
       return c.json(await measureHealth(sql, tracker, new Date()));
     },
   );
@@ -49,7 +48,7 @@ export function inspectionRoutes({ sql }: Services): Router {
       responses: { 202: json("It has been started", Redecode) },
     }),
     async (c) => {
-      const { id } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      const { id } = await ownTracker(c, sql);
       return c.json(await startRedecode(sql, id), 202);
     },
   );
@@ -63,7 +62,7 @@ export function inspectionRoutes({ sql }: Services): Router {
       responses: { 200: json("The latest run, or null", Redecode.nullable()) },
     }),
     async (c) => {
-      const { id } = found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker");
+      const { id } = await ownTracker(c, sql);
       return c.json(await findRedecode(sql, id) ?? null);
     },
   );

@@ -10,6 +10,7 @@ import {
   isEventTemplate,
 } from "../../networks/chirpstack/topics.ts";
 import { listGaps } from "../../networks/gaps.ts";
+import { refuseIfHosting } from "../../hand-over/hand-overs.ts";
 import { createNetwork, deleteNetwork, findNetwork, listNetworks, updateNetwork } from "../../networks/networks.ts";
 import { listProblems } from "../../networks/traffic.ts";
 import { MANAGE_PACKAGES, switchStorageOn } from "../../networks/ttn/storage.ts";
@@ -19,6 +20,7 @@ import { body, json, Line, pageOf, pageQuery, type Router, router, SERIAL, UUID,
 import { found } from "../problem.ts";
 import { Codec, Network, NetworkGap, NetworkProblem } from "../resources.ts";
 import type { Services } from "../services.ts";
+import { CutOff } from "./hand-over.ts";
 
 /** A login inside a URL would be stored, and shown, unencrypted. */
 const address = (shape: RegExp, example: string): z.ZodString =>
@@ -164,10 +166,11 @@ export function networkRoutes({ sql, vault }: Services): Router {
       method: "delete",
       path: "/networks/{id}",
       summary: "Remove a network, keeping its trackers and their history",
-      request: { params: UuidParam },
+      request: { params: UuidParam, query: z.object({ cutOff: CutOff }) },
       responses: { 204: { description: "Removed" } },
     }),
     async (c) => {
+      if (!c.req.valid("query").cutOff) await refuseIfHosting(sql, c.var.caller.fleetId, c.req.valid("param").id);
       found(await deleteNetwork(sql, c.var.caller.fleetId, c.req.valid("param").id), "network");
       return c.body(null, 204);
     },

@@ -1,9 +1,11 @@
 import { createRoute, z } from "@hono/zod-openapi";
+import { refuseIfHosting } from "../../hand-over/hand-overs.ts";
 import { log } from "../../log.ts";
 import { deleteFleet } from "../../privacy/fleet-removal.ts";
 import { readRetentionDays, setRetentionDays } from "../../privacy/retention.ts";
 import { body, json, type Router, router } from "../openapi.ts";
 import type { Services } from "../services.ts";
+import { CutOff } from "./hand-over.ts";
 
 const DAYS = "Use a whole number of days from 1 to 36500";
 
@@ -80,10 +82,11 @@ export function privacyRoutes({ sql }: Services): Router {
       method: "delete",
       path: "/fleet",
       summary: "Delete the fleet with all that it has, unless a panic is not resolved",
-      request: { body: body(Confirmation) },
+      request: { query: z.object({ cutOff: CutOff }), body: body(Confirmation) },
       responses: { 204: { description: "Deleted. Its tokens and sign-ins no longer work" } },
     }),
     async (c) => {
+      if (!c.req.valid("query").cutOff) await refuseIfHosting(sql, c.var.caller.fleetId, null);
       await deleteFleet(sql, c.var.caller.fleetId, c.req.valid("json").name);
       return c.body(null, 204);
     },

@@ -6,6 +6,7 @@ import { readTrackerConfig } from "../../provisioning/tracker-config.ts";
 import { addTracker, type NewTracker, removeTracker, renewKeys } from "../../provisioning/trackers.ts";
 import { findTracker } from "../../tracking/trackers.ts";
 import { body, Flag, json, Line, type Router, router, SerialParam, UUID } from "../openapi.ts";
+import { ownTracker } from "../own-tracker.ts";
 import { found, refuse } from "../problem.ts";
 import { Codec, Tracker } from "../resources.ts";
 import type { Services } from "../services.ts";
@@ -90,7 +91,7 @@ export function provisioningRoutes({ sql, vault }: Services): Router {
     }),
     async (c) => {
       const { fleetId } = c.var.caller;
-      const { id, name, board } = found(await findTracker(sql, fleetId, c.req.valid("param").id), "tracker");
+      const { id, name, board } = await ownTracker(c, sql);
       if (!board) refuse(410, `${name} was not added with our firmware, so its keys are not kept here.`);
       const config = await readTrackerConfig(sql, vault, fleetId, id) ??
         refuse(410, `The keys of ${name} are no longer kept here: make new keys for a new or erased board.`);

@@ -1,10 +1,9 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import type { Context } from "hono";
 import { createShare, listShares, LONGEST_SHARE_DAYS, revokeShare } from "../../sharing/shares.ts";
-import { findTracker } from "../../tracking/trackers.ts";
 import { body, Bound, json, Line, pageOf, pageQuery, type Router, router, SerialParam, UUID } from "../openapi.ts";
+import { ownTracker } from "../own-tracker.ts";
 import { found } from "../problem.ts";
-import type { Env, Services } from "../services.ts";
+import type { Services } from "../services.ts";
 
 const Share = z.object({
   id: z.string(),
@@ -21,8 +20,6 @@ const NewShare = z.object({
 
 export function shareRoutes({ sql, publicUrl }: Services): Router {
   const routes = router();
-  const ownTracker = async (c: Context<Env>): Promise<string> =>
-    found(await findTracker(sql, c.var.caller.fleetId, c.req.param("id")!), "tracker").id;
 
   routes.openapi(
     createRoute({
@@ -33,7 +30,12 @@ export function shareRoutes({ sql, publicUrl }: Services): Router {
       responses: { 201: json("The link, whose address is shown only this once", Share.extend({ url: z.string() })) },
     }),
     async (c) => {
-      const { token, ...share } = await createShare(sql, await ownTracker(c), c.req.valid("json"), new Date());
+      const { token, ...share } = await createShare(
+        sql,
+        (await ownTracker(c, sql)).id,
+        c.req.valid("json"),
+        new Date(),
+      );
       return c.json({ ...share, url: `${publicUrl}/s/${token}` }, 201);
     },
   );
@@ -46,7 +48,7 @@ export function shareRoutes({ sql, publicUrl }: Services): Router {
       request: { params: SerialParam, query: pageQuery(UUID) },
       responses: { 200: json("One page", pageOf(Share)) },
     }),
-    async (c) => c.json(await listShares(sql, await ownTracker(c), c.req.valid("query"), new Date())),
+    async (c) => c.json(await listShares(sql, (await ownTracker(c, sql)).id, c.req.valid("query"), new Date())),
   );
 
   routes.openapi(
@@ -58,7 +60,7 @@ export function shareRoutes({ sql, publicUrl }: Services): Router {
       responses: { 204: { description: "Revoked" } },
     }),
     async (c) => {
-      found(await revokeShare(sql, await ownTracker(c), c.req.valid("param").shareId), "link");
+      found(await revokeShare(sql, (await ownTracker(c, sql)).id, c.req.valid("param").shareId), "link");
       return c.body(null, 204);
     },
   );

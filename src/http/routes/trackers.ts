@@ -4,7 +4,7 @@ import { readsOurFirmware } from "../../codecs/decode.ts";
 import { FieldMap } from "../../codecs/field-map.ts";
 import { Refusal } from "../../errors.ts";
 import { listPositions, POSITION_CURSOR } from "../../tracking/positions.ts";
-import { findTracker, listTrackers, updateTracker } from "../../tracking/trackers.ts";
+import { listTrackers, updateTracker } from "../../tracking/trackers.ts";
 import {
   body,
   Bound,
@@ -18,6 +18,7 @@ import {
   SerialParam,
   UUID,
 } from "../openapi.ts";
+import { ownTracker } from "../own-tracker.ts";
 import { found } from "../problem.ts";
 import { BatteryProfile, Codec, Tracker, TrackPoint } from "../resources.ts";
 import type { Services } from "../services.ts";
@@ -56,7 +57,7 @@ export function trackerRoutes({ sql }: Services): Router {
       request: { params: SerialParam },
       responses: { 200: json("The tracker", Tracker) },
     }),
-    async (c) => c.json(found(await findTracker(sql, c.var.caller.fleetId, c.req.valid("param").id), "tracker")),
+    async (c) => c.json(await ownTracker(c, sql)),
   );
 
   routes.openapi(
@@ -70,7 +71,7 @@ export function trackerRoutes({ sql }: Services): Router {
     async (c) => {
       const { fleetId } = c.var.caller;
       const change = c.req.valid("json");
-      const { id, board } = found(await findTracker(sql, fleetId, c.req.valid("param").id), "tracker");
+      const { id, board } = await ownTracker(c, sql);
       if (change.policyId && !(await findPolicy(sql, fleetId, change.policyId))) {
         throw new Refusal("invalid", "There is no such policy.", "policyId");
       }
@@ -95,7 +96,7 @@ export function trackerRoutes({ sql }: Services): Router {
     }),
     async (c) => {
       const { fleetId } = c.var.caller;
-      const { id } = found(await findTracker(sql, fleetId, c.req.valid("param").id), "tracker");
+      const { id } = await ownTracker(c, sql);
       return c.json(await listPositions(sql, fleetId, id, c.req.valid("query")));
     },
   );

@@ -1,0 +1,108 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { claimTracker } from "../../hand-over/claim.ts";
+import { codeIssuedAt, issueCode, revokeCode } from "../../hand-over/codes.ts";
+import { listHandOvers, takeBack } from "../../hand-over/hand-overs.ts";
+import { findTracker } from "../../tracking/trackers.ts";
+import { body, Flag, json, Line, pageOf, pageQuery, type Router, router, SERIAL, SerialParam } from "../openapi.ts";
+import { ownTracker } from "../own-tracker.ts";
+import { Tracker } from "../resources.ts";
+import type { Services } from "../services.ts";
+
+const ClaimCode = z.object({ code: z.string(), url: z.string(), createdAt: z.iso.datetime() }).openapi("ClaimCode");
+export type ClaimCode = z.infer<typeof ClaimCode>;
+
+const HandOver = z.object({
+  id: z.string(),
+  deviceId: z.string(),
+  devEui: z.string().nullable(),
+  handedAt: z.iso.datetime(),
+  held: z.boolean().describe("False once its holder has removed it"),
+}).openapi("HandOver");
+export type HandOver = z.infer<typeof HandOver>;
+
+export const CutOff = Flag.describe("Go ahead although trackers that were handed over lose their network");
+
+export function handOverRoutes({ sql, publicUrl }: Services): Router {
+  const routes = router();
+  const path = "/trackers/{id}/claim-code";
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path,
+      summary: "Make a tracker's claim code, in place of any earlier one",
+      request: { params: SerialParam },
+      responses: { 201: json("The code, shown only this once", ClaimCode) },
+    }),
+    async (c) => {
+      const issued = await issueCode(sql, (await ownTracker(c, sql)).id);
+      return c.json({ ...issued, url: `${publicUrl}/claim#${issued.code}` }, 201);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path,
+      summary: "Learn whether a tracker has a claim code",
+      request: { params: SerialParam },
+      responses: { 200: json("When it was made, or null", z.object({ createdAt: z.iso.datetime().nullable() })) },
+    }),
+    async (c) => c.json({ createdAt: await codeIssuedAt(sql, (await ownTracker(c, sql)).id) }),
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "delete",
+      path,
+      summary: "Revoke a tracker's claim code",
+      request: { params: SerialParam },
+      responses: { 204: { description: "It has none now" } },
+    }),
+    async (c) => {
+      await revokeCode(sql, (await ownTracker(c, sql)).id);
+      return c.body(null, 204);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/claims",
+      summary: "Claim a tracker for this fleet",
+      request: { body: body(z.object({ code: z.string().max(500), name: Line.default("Tracker") })) },
+      responses: { 201: json("The tracker", Tracker) },
+    }),
+    async (c) => {
+      const [{ fleetId }, { code, name }] = [c.var.caller, c.req.valid("json")];
+      return c.json((await findTracker(sql, fleetId, await claimTracker(sql, fleetId, code, name)))!, 201);
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "get",
+      path: "/hand-overs",
+      summary: "List the devices that this fleet has handed over",
+      request: { query: pageQuery(SERIAL) },
+      responses: { 200: json("One page", pageOf(HandOver)) },
+    }),
+    async (c) => c.json(await listHandOvers(sql, c.var.caller.fleetId, c.req.valid("query"))),
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "delete",
+      path: "/hand-overs/{id}",
+      summary: "Take back a device that its holder has removed",
+      request: { params: SerialParam },
+      responses: { 204: { description: "It appears with its next uplink" } },
+    }),
+    async (c) => {
+      await takeBack(sql, c.var.caller.fleetId, c.req.valid("param").id);
+      return c.body(null, 204);
+    },
+  );
+
+  return routes;
+}

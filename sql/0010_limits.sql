@@ -23,7 +23,8 @@ insert into quotas values ('none', '{}');
 
 create function has_quotas(fleet uuid) returns boolean language sql stable as $$
   select applies_to = 'all' or applies_to = 'guests' and not exists (
-    select from memberships m join users u on u.id = m.user_id where m.fleet_id = fleet and u.is_admin
+    select from memberships m join users u on u.id = m.user_id
+    where m.fleet_id = fleet and m.role = 'owner' and u.is_admin
   ) from quotas
 $$;
 

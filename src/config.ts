@@ -67,8 +67,9 @@ const Settings = z.object({
   PUBLIC_URL: WebUrl.refine((url) => /^https?:\/\/[^/?#@]+$/.test(url)).optional()
     .describe("an address without a path, such as https://fobwatch.example.org"),
   DATA_DIR: z.string().optional(),
-  DATABASE_URL: z.string().regex(/^postgres(ql)?:\/\//).optional()
-    .describe("a URL such as postgres://user:password@host/database"),
+  // The driver would take the start of a password with a / or ? for the host, look it up, and name it in its error.
+  DATABASE_URL: z.string().regex(/^postgres(ql)?:\/\/(?![^/?]*(\/[^?]*|\?[^=]*)@)/).optional()
+    .describe("a URL such as postgres://user:password@host/database, with %2F and %3F for a / and ? in the password"),
   SECRET_KEY: z.string().regex(/^[0-9a-f]{64}$/i).optional()
     .describe("64 hex digits, such as the output of `openssl rand -hex 32`"),
   ADMIN_EMAIL: Email.optional().describe("an email address"),

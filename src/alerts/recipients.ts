@@ -51,7 +51,7 @@ export function among({ contactIds, channels }: Audience, recipients: Recipient[
   );
 }
 
-/** For news that is no panic, which can also go to the fleet's users by email. Gives whom an audience takes in. */
+/** For news that is no panic, which can also go to the fleet's owners by email. Gives whom an audience takes in. */
 export async function loadListeners(
   tx: Queryable,
   fleetIds: string[],
@@ -62,7 +62,7 @@ export async function loadListeners(
       select f.id as fleet_id, null as contact_id, u.email as contact_name, 'email' as channel, u.email as address,
         coalesce(f.watchdogs ->> 'timeZone', 'UTC') as time_zone, null as sealed_secret
       from fleets f join memberships m on m.fleet_id = f.id join users u on u.id = m.user_id
-      where f.id = any(${fleetIds}::uuid[])`,
+      where f.id = any(${fleetIds}::uuid[]) and m.role = 'owner' and not u.disabled`,
     ({ fleetId }) => fleetId,
   );
   return (

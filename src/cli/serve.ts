@@ -1,5 +1,4 @@
 import { parseConfig, readEnvironment, unknownSettings } from "../config.ts";
-import { OperatorError } from "../errors.ts";
 import { giveUpDeno } from "../launch/confine.ts";
 import { log } from "../log.ts";
 import { startServer } from "../server.ts";
@@ -7,7 +6,6 @@ import { startServer } from "../server.ts";
 export async function serve(waitForStop: () => Promise<void>, signal: AbortSignal): Promise<void> {
   const env = readEnvironment();
   const config = parseConfig(env);
-  refuseSplitPassword(config.databaseUrl);
   await using server = await startServer(config, { signal });
   giveUpDeno();
 
@@ -20,10 +18,4 @@ export async function serve(waitForStop: () => Promise<void>, signal: AbortSigna
     log(`Links in alerts will lead to ${server.url}: set FOBWATCH_PUBLIC_URL to an address that phones can reach.`);
   }
   await waitForStop();
-}
-
-/** The driver would take the start of such a password for the host, look it up, and name it in its error. */
-function refuseSplitPassword(databaseUrl = ""): void {
-  if (!/^\w+:\/\/[^/?]*(\/[^?]*|\?[^=]*)@/.test(databaseUrl)) return;
-  throw new OperatorError("FOBWATCH_DATABASE_URL has a / or ? in its password: write them as %2F and %3F.");
 }

@@ -85,6 +85,7 @@ export async function startDemo(): Promise<Demo> {
         kind: "ttn",
         name: "Tampere demo",
         mqttUrl: broker.url,
+        trustedUrls: { mqttUrl: broker.url },
         username: `${APPLICATION_ID}@ttn`,
       });
       const network = (): Promise<Network | undefined> => findNetwork(sql, fleetId, id);

@@ -113,7 +113,7 @@ function save(sql: Sql, counts: Count[]): Promise<void> {
     await tx`
       insert into gateways as g (fleet_id, gateway_id, name, eui, lat, lon, last_heard_at, uplink_count)
       select fleet_id, gateway_id, gateway_id, eui, lat, lon, least(heard_at, now()), uplinks from ${gateways}
-      order by fleet_id, gateway_id
+      where fleet_id in (select id from fleets) order by fleet_id, gateway_id
       on conflict (fleet_id, gateway_id) do update set
         eui = coalesce(g.eui, excluded.eui),
         lat = case when g.placed_by_user then g.lat else coalesce(excluded.lat, g.lat) end,

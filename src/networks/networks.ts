@@ -97,14 +97,12 @@ const columns = (sql: Queryable): Fragment =>
       ) from network_gaps g where g.network_id = networks.id
     ) as gaps`;
 
-/** A user's network comes with `trustedUrls`. Without them it is the server's own, whose broker may be private. */
 export function createNetwork(
   sql: Sql,
   vault: Vault,
   fleetId: string,
   { kind, ...fields }: NetworkFields & Partial<KeyCheck> & { kind: NetworkKind; name: string },
 ): Promise<Network & { webhookSecret: string }> {
-  fields.trustedUrls ??= fields.mqttUrl ? { mqttUrl: fields.mqttUrl } : {};
   const webhookSecret = newToken("fobhook_");
   const row = { fleet_id: fleetId, kind, webhook_secret_hash: hashToken(webhookSecret), ...toRow(vault, fields) };
   return sql.begin(async (tx) => {

@@ -1,5 +1,5 @@
 /** The history of deleted trackers. The database notes each in `erasures`, so that a crash only delays this. */
-import type { Sql } from "../db/connection.ts";
+import { outlastDeadlocks, type Sql } from "../db/connection.ts";
 import { TRACKERS_PER_STEP, trim, trimIncidents } from "./trim.ts";
 
 /** A write that began before the deletion can end after it, but not by more than the time limit of a query. */
@@ -10,7 +10,7 @@ const STEPS_AT_ONCE = 10;
 /** Says whether there may be more to do. */
 export function stepErasure(sql: Sql, now: Date): Promise<boolean> {
   const settled = new Date(now.getTime() - LAST_LOOK_AFTER_MS);
-  return sql.begin(async (tx) => {
+  return outlastDeadlocks(sql, async (tx) => {
     const due = await tx<{ trackerId: string }[]>`
       select tracker_id from erasures where not emptied or deleted_at < ${settled}
       order by deleted_at desc limit ${TRACKERS_PER_STEP} for update skip locked`;
@@ -31,7 +31,7 @@ export async function beginErasing(sql: Sql): Promise<void> {
 
 /** Deletes in steps the bulk of what would go by cascade, during which ingest would wait for the trackers' rows. */
 export async function thinOut(sql: Sql, owner: { fleetId: string; trackerId?: string }): Promise<void> {
-  while (await trimIncidents(sql, owner, "infinity"));
+  while (await outlastDeadlocks(sql, (tx) => trimIncidents(tx, owner, "infinity")));
   const trackers = await sql<{ id: string }[]>`
     select id from trackers where fleet_id = ${owner.fleetId} ${
     owner.trackerId ? sql`and id = ${owner.trackerId}` : sql``

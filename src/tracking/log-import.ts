@@ -50,12 +50,16 @@ export async function saveImported(sql: Sql, trackerId: string, fixes: FileFix[]
   const months = new Map(fixes.map(({ fixedAt }) => [fixedAt.getUTCFullYear() * 12 + fixedAt.getUTCMonth(), fixedAt]));
   for (const moment of months.values()) await sql`select ensure_partitions(${moment})`;
   const measures = { altitudeM: "float8", speedKmh: "float8", accuracyM: "float8", hdop: "float8" } as const;
-  const { count } = await sql`
-    insert into positions (tracker_id, fixed_at, lat, lon, altitude_m, speed_kmh, accuracy_m, hdop, suspect, imported)
-    select t.id, f.*, true
-    from trackers t, ${rowsOf(sql, "f", fixes, { ...PLACE_AND_TIME, ...measures, suspect: "boolean" })}
-    where t.id = ${trackerId}
-    on conflict do nothing`;
+  const { count } = await sql.begin(async (tx) => {
+    // Again, since only a transaction keeps an empty month from being dropped.
+    for (const moment of months.values()) await tx`select ensure_partitions(${moment})`;
+    return await tx`
+      insert into positions (tracker_id, fixed_at, lat, lon, altitude_m, speed_kmh, accuracy_m, hdop, suspect, imported)
+      select t.id, f.*, true
+      from trackers t, ${rowsOf(tx, "f", fixes, { ...PLACE_AND_TIME, ...measures, suspect: "boolean" })}
+      where t.id = ${trackerId}
+      on conflict do nothing`;
+  });
   return count;
 }
 

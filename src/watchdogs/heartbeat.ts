@@ -14,7 +14,7 @@ export async function beat(sql: Sql, url: string, parts: Record<string, { health
 /** Only administrators' fleets count, so that a guest's broken network does not page the operator. */
 async function findTrouble(sql: Sql): Promise<string | undefined> {
   const [trouble] = await sql<{ name: string }[]>`
-    with own as (select fleet_id from memberships m join users u on u.id = m.user_id where u.is_admin)
+    with own as (select fleet_id from memberships m join users u on u.id = m.user_id where u.is_admin and m.role = 'owner')
     select 'the network ' || name as name from networks
     where fleet_id in (select * from own) and mqtt_url is not null and status <> 'connected'
     union all
@@ -22,7 +22,8 @@ async function findTrouble(sql: Sql): Promise<string | undefined> {
     where fleet_id in (select * from own) and kind in ('feed-down', 'provider-failing')
       and subject is not null and cleared_at is null
     union all
-    select 'the outbox' from messages where state = 'pending' and next_attempt_at < now() - interval '1 minute'
+    select 'the outbox' from messages m join incidents i on i.id = m.incident_id
+    where i.fleet_id in (select * from own) and m.state = 'pending' and next_attempt_at < now() - interval '1 minute'
     limit 1`;
   return trouble?.name;
 }

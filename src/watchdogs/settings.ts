@@ -5,7 +5,7 @@ import { CHANNEL_IDS } from "../channels/channel.ts";
 import { announce } from "../db/changes.ts";
 import type { Fragment, Queryable, Sql } from "../db/connection.ts";
 
-/** Who is told of one kind of fault. By default that is the fleet's users by email, and no contact. */
+/** Who is told of one kind of fault. By default that is the fleet's owners by email, and no contact. */
 export const Rule = z.object({
   enabled: z.boolean(),
   emailUsers: z.boolean(),
@@ -25,7 +25,7 @@ export const Limits = z.object({
 export type Limits = z.infer<typeof Limits>;
 
 export interface WatchdogSettings extends Limits {
-  /** For the emails to users. */
+  /** For the emails to owners. */
   timeZone: string;
   rules: Record<FaultKind, Rule>;
 }

@@ -148,7 +148,7 @@ Deno.test("each watchdog has its limit, its switch and its own people", async ()
   await signIn(page, `${fobwatch.url}/watchdogs`);
   await click(page, "Edit Low battery");
   await fill(page, { "Battery limit (%)": "95" });
-  await page.getByLabel("Email the users").uncheck();
+  await page.getByLabel("Email the owners").uncheck();
   for (const label of [CONTACT.name, "SMS"]) await page.getByLabel(label, { exact: true }).check();
   await click(page, "Save");
   assert.equal(await fieldError(page, "Battery limit (%)"), "Enter a whole number from 1 to 80.");

@@ -127,7 +127,7 @@ Deno.test("a tracker's detail and its tabs lead to its other pages", async () =>
   await fobwatch.deliver(uplink(SQUARE));
   const { page, errors } = await openTracker(fobwatch, "", PHONE);
   const detail = page.url();
-  const pages = [["History", "history"], ["Share", "share"], ["Export and import", "data"]];
+  const pages = [["History", "history"], ["Share", "share"], ["Files", "data"]];
   for (const start of [detail, `${detail}/health`]) {
     await page.goto(start);
     for (const [name, part] of pages) {

@@ -77,7 +77,7 @@ Deno.test("no secret is in the server's output, Postgres's log, the spool, the e
     ...other,
     DATABASE_URL: databaseUrl(`${secrets.keep("odd login")}/x`),
   }).ended;
-  assert.match(malformed.stderr, /write them as %2F/);
+  assert.match(malformed.stderr, /with %2F and %3F/);
   await sql.end();
   const { stdout, stderr } = await server.kill("SIGTERM");
   assert.match(stderr, /failed/);

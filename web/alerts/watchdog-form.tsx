@@ -33,7 +33,7 @@ export function WatchdogForm(
       {limit && <LimitField limit={limit} value={watchdogs[limit.name]} />}
       <Checkbox
         name="emailUsers"
-        label="Email the users"
+        label="Email the owners"
         initial={rule.emailUsers}
         hint="Those who sign in here. Contacts can be told too:"
       />

@@ -31,7 +31,7 @@ export function NotifyField({ notify, onChange }: { notify: Notify; onChange(not
                 onChange={() => change({ emailUsers: !notify.emailUsers })}
               />
               <span class="row-text">
-                <strong>Email the users</strong>
+                <strong>Email the owners</strong>
                 <small>Those who sign in here. Contacts can be told too:</small>
               </span>
             </label>
@@ -39,7 +39,7 @@ export function NotifyField({ notify, onChange }: { notify: Notify; onChange(not
               {({ contacts }) => <AudiencePicker audience={notify} contacts={contacts} onChange={change} />}
             </Loaded>
             {notify.emailUsers && reach.value?.providers.email === false && (
-              <Note tone="warning">This server has no provider for email, so the users will not be told.</Note>
+              <Note tone="warning">This server has no provider for email, so the owners will not be told.</Note>
             )}
           </div>
         )}

@@ -26,7 +26,7 @@ export function WatchdogsPage(): VNode {
     <Page title="Watchdogs" lead={lead}>
       {emails && reach.value?.providers.email === false && (
         <Note tone="warning">
-          <strong>Email is not set up, so the users are not told.</strong>{" "}
+          <strong>Email is not set up, so the owners are not told.</strong>{" "}
           <a href="/contacts">Set it up</a>, or choose contacts below.
         </Note>
       )}
@@ -47,7 +47,7 @@ function WatchdogRow({ kind, settings }: { kind: FaultKind; settings: AlertSetti
   const { watchdogs, contacts } = settings;
   const rule = watchdogs.rules[kind];
   const audience = describeAudience(rule, contacts);
-  const told = [rule.emailUsers && "the users by email", audience !== "nobody" && audience].filter(Boolean);
+  const told = [rule.emailUsers && "the owners by email", audience !== "nobody" && audience].filter(Boolean);
   return (
     <li>
       <span class="badge-icon">

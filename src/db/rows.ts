@@ -3,21 +3,36 @@ import type { Fragment, Queryable } from "./connection.ts";
 
 type Value = string | number | boolean | Date | Uint8Array | null | undefined;
 type ColumnType = "bigint" | "int" | "float8" | "boolean" | "timestamptz" | "uuid" | "text" | "json" | "bytea";
+export type Column<Row> = [type: ColumnType, read: (row: Row, index: number) => Value];
 
-/**
- * Objects as a table for a `from` clause, so that a batch of any size is one statement. Each key of `columns` becomes
- * a column, in snake case. The values travel as one array parameter for each column, which Postgres reads several
- * times faster than JSON.
- */
+/** Objects as a table for a `from` clause. Each key of `columns` names a field of theirs. */
 export function rowsOf<Key extends string>(
   sql: Queryable,
   alias: string,
-  rows: { [Column in NoInfer<Key>]?: Value }[],
+  rows: { [Field in NoInfer<Key>]?: Value }[],
   columns: Record<Key, ColumnType>,
 ): Fragment {
-  const parts = (Object.entries(columns) as [Key, ColumnType][]).map(([key, type]) => {
-    const literal = `{${rows.map((row) => element(row[key])).join()}}`;
-    return sql`${unnest(sql, literal, type)} as ${sql(postgres.fromCamel(key))}`;
+  const entries = (Object.entries(columns) as [Key, ColumnType][])
+    .map(([key, type]): [Key, Column<typeof rows[number]>] => [key, [type, (row) => row[key]]]);
+  return tableOf(sql, alias, rows, Object.fromEntries(entries));
+}
+
+/**
+ * A table for a `from` clause, so that a batch of any size is one statement. Each key of `columns` becomes a column, in
+ * snake case. The values travel as one array parameter for each column, which Postgres reads several times faster than
+ * JSON.
+ */
+export function tableOf<Row>(
+  sql: Queryable,
+  alias: string,
+  rows: Row[],
+  columns: Record<string, Column<Row>>,
+): Fragment {
+  const parts = Object.entries(columns).map(([key, [type, read]], index) => {
+    const values = rows.map(read);
+    // Postgres pads the shorter arrays with nulls, so a column that is rarely set costs nothing.
+    if (index > 0) values.length = values.findLastIndex((value) => value !== null && value !== undefined) + 1;
+    return sql`${unnest(sql, `{${values.map(element).join()}}`, type)} as ${sql(postgres.fromCamel(key))}`;
   });
   return sql`(select ${parts.reduce((list, part) => sql`${list}, ${part}`)}) as ${sql(alias)}`;
 }
@@ -31,9 +46,10 @@ function unnest(sql: Queryable, literal: string, type: ColumnType): Fragment {
 }
 
 /** One element of an array literal. */
-function element(value: Value): string | number | boolean {
+function element(value: Value): string | number {
   if (value === null || value === undefined) return "NULL";
-  if (typeof value === "string") return `"${value.replace(/["\\]/g, "\\$&")}"`;
-  if (typeof value !== "object") return value;
-  return value instanceof Date ? value.getTime() : `"\\\\x${value.toHex()}"`;
+  if (typeof value === "number") return value;
+  if (typeof value === "string") return `"${value.replaceAll("\\", "\\\\").replaceAll('"', '\\"')}"`;
+  if (typeof value === "boolean") return value ? "t" : "f";
+  return value instanceof Date ? value.getTime() : `\\\\x${value.toHex()}`;
 }

@@ -16,7 +16,7 @@ interface Count extends Pick<Reception, "gatewayId" | "eui" | "position"> {
 }
 
 const PAUSE_MS = 1000;
-const HOUR_MS = 3_600_000;
+const DAY_MS = 86_400_000;
 
 /**
  * Counts what each gateway passed on. This is kept out of the transaction that stores a press, which these figures
@@ -26,9 +26,9 @@ export class GatewayTally implements AsyncDisposable {
   readonly #sql: Sql;
   readonly #stopping = new AbortController();
   #counts = new Map<string, Count>();
-  /** The trackers already saved for each gateway in this hour, which spares a write for nearly every uplink. */
-  #credited = new Map<string, Set<string>>();
-  #hour = 0;
+  /** The minute last saved for each gateway's trackers. To the hour is enough, which spares a write for most uplinks. */
+  #credited = new Map<string, Map<string, number>>();
+  #day = 0;
   #saving: Promise<void> | undefined;
 
   constructor(sql: Sql) {
@@ -36,8 +36,8 @@ export class GatewayTally implements AsyncDisposable {
   }
 
   add(outcomes: Outcome[]): void {
-    const hour = Math.floor(Date.now() / HOUR_MS);
-    if (hour !== this.#hour) [this.#hour, this.#credited] = [hour, new Map()];
+    const day = Math.floor(Date.now() / DAY_MS);
+    if (day !== this.#day) [this.#day, this.#credited] = [day, new Map()];
     for (const { stored } of outcomes) {
       if (stored && !stored.uplink.simulated) this.#count(stored);
     }
@@ -68,11 +68,11 @@ export class GatewayTally implements AsyncDisposable {
       count.position = position ?? count.position;
       if (receivedAt > count.heardAt) count.heardAt = receivedAt;
 
-      const credited = this.#credited.getOrInsertComputed(key, () => new Set());
-      if (credited.has(trackerId)) return;
-      if (!(count.trackers.get(trackerId)! > receivedAt)) count.trackers.set(trackerId, receivedAt);
-      // A late uplink must not stand in for the fresh ones after it.
-      if (receivedAt.getTime() >= this.#hour * HOUR_MS) credited.add(trackerId);
+      const credited = this.#credited.getOrInsertComputed(key, () => new Map());
+      const minute = Math.floor(receivedAt.getTime() / 60_000);
+      if (minute < credited.get(trackerId)! + 60) return;
+      credited.set(trackerId, Math.min(minute, Math.floor(Date.now() / 60_000)));
+      count.trackers.set(trackerId, receivedAt);
     });
   }
 

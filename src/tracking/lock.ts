@@ -1,5 +1,5 @@
 import type { Fragment, Queryable } from "../db/connection.ts";
-import { rowsOf } from "../db/rows.ts";
+import { tableOf } from "../db/rows.ts";
 import { isHandOverOf } from "../hand-over/hand-overs.ts";
 import type { Uplink } from "../networks/uplink.ts";
 import { decodingColumns } from "./decoding.ts";
@@ -29,19 +29,23 @@ export async function lockTrackers(tx: Queryable, batch: Heard[]): Promise<(Lock
 }
 
 async function lockExisting(tx: Queryable, devices: Map<string, Heard>): Promise<Map<string, LockedTracker>> {
-  const keys = [...devices.keys()];
+  // Every node locks in this order. The limit makes it one index look-up each, whatever the planner believes.
+  const keys = [...devices.keys()].sort();
   const rows = await tx<(LockedTracker & { index: number; moved: boolean })[]>`
     select d.index, d.application_id not in (t.application_id, '') as moved,
       t.id, t.fleet_id, t.dev_eui, ${decodingColumns(tx)}, t.decoded_with, t.last_note, t.doubted_at, t.battery_profile,
       t.claimed_at, t.inside, t.fence_revision, f.fence_revision as fleet_fence_revision,
       t.last_seen_at, t.last_outcome, t.last_problem, t.rssi, t.snr, t.gateway_count,
       t.fixed_at, t.lat, t.lon, t.battery_at, t.battery_volts, t.battery_percent, t.panic_at, t.calm_at
-    from ${deviceRows(tx, devices)}
-    join trackers t on (t.network_id, t.device_id) = (d.network_id, d.device_id)
-      and (d.known_by_eui or t.application_id = d.application_id)
+    from ${deviceRows(tx, keys.map((key) => devices.get(key)!))}
+    cross join lateral (
+      select * from trackers t
+      where (t.network_id, t.device_id) = (d.network_id, d.device_id)
+        and (d.known_by_eui or t.application_id = d.application_id)
+      limit 1 for no key update
+    ) t
     join networks n on n.id = t.network_id
-    join fleets f on f.id = t.fleet_id
-    order by t.id for no key update of t`;
+    join fleets f on f.id = t.fleet_id`;
   // Downlinks are addressed by application, so a tracker follows its device into another.
   for (const { id, index } of rows.filter(({ moved }) => moved)) {
     await tx`update trackers set application_id = ${devices.get(keys[index])!.uplink.applicationId} where id = ${id}`;
@@ -50,7 +54,9 @@ async function lockExisting(tx: Queryable, devices: Map<string, Heard>): Promise
 }
 
 async function createTrackers(tx: Queryable, devices: Map<string, Heard>): Promise<void> {
-  const heard = tx`select d.*, n.fleet_id from ${deviceRows(tx, devices)} join networks n on n.id = d.network_id`;
+  const heard = tx`select d.*, n.fleet_id from ${
+    deviceRows(tx, [...devices.values()])
+  } join networks n on n.id = d.network_id`;
   // A tracker without a network is waiting for this device: it was imported, or its network was deleted and added again.
   await tx`
     update trackers t set network_id = m.network_id, application_id = m.application_id, device_id = m.device_id
@@ -83,18 +89,14 @@ async function createTrackers(tx: Queryable, devices: Map<string, Heard>): Promi
     on conflict do nothing`;
 }
 
-function deviceRows(tx: Queryable, devices: Map<string, Heard>): Fragment {
-  const rows = [...devices.values()].map(({ networkId, uplink }, index) => {
-    const { applicationId, deviceId, devEui, deviceName, knownByEui = false } = uplink;
-    return { index, networkId, applicationId, deviceId, devEui, deviceName, knownByEui };
-  });
-  return rowsOf(tx, "d", rows, {
-    index: "int",
-    networkId: "uuid",
-    applicationId: "text",
-    deviceId: "text",
-    devEui: "text",
-    deviceName: "text",
-    knownByEui: "boolean",
+function deviceRows(tx: Queryable, devices: Heard[]): Fragment {
+  return tableOf(tx, "d", devices, {
+    index: ["int", (_, index) => index],
+    networkId: ["uuid", ({ networkId }) => networkId],
+    applicationId: ["text", ({ uplink }) => uplink.applicationId],
+    deviceId: ["text", ({ uplink }) => uplink.deviceId],
+    devEui: ["text", ({ uplink }) => uplink.devEui],
+    deviceName: ["text", ({ uplink }) => uplink.deviceName],
+    knownByEui: ["boolean", ({ uplink }) => uplink.knownByEui || null],
   });
 }

@@ -1,6 +1,6 @@
 import type { Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
-import { rowsOf } from "../db/rows.ts";
+import { rowsOf, tableOf } from "../db/rows.ts";
 import type { Position, Report } from "./report.ts";
 
 export interface TrackPoint {
@@ -62,20 +62,19 @@ function earliestTime({ fixedAt, mayBeOlder }: Position): Date {
 }
 
 export async function savePositions(tx: Queryable, reports: Report[]): Promise<void> {
-  const rows = reports.flatMap(({ tracker, positions }) =>
-    positions.map((fix) => ({ suspect: false, ...fix, trackerId: tracker.id }))
-  );
-  const positions = rowsOf(tx, "p", rows, {
-    trackerId: "bigint",
-    fixedAt: "timestamptz",
-    lat: "float8",
-    lon: "float8",
-    altitudeM: "float8",
-    hdop: "float8",
-    accuracyM: "float8",
-    speedKmh: "float8",
-    deviceTime: "timestamptz",
-    suspect: "boolean",
+  const rows: { trackerId: string; fix: Position }[] = [];
+  for (const { tracker, positions } of reports) for (const fix of positions) rows.push({ trackerId: tracker.id, fix });
+  const positions = tableOf(tx, "p", rows, {
+    trackerId: ["bigint", ({ trackerId }) => trackerId],
+    fixedAt: ["timestamptz", ({ fix }) => fix.fixedAt],
+    lat: ["float8", ({ fix }) => fix.lat],
+    lon: ["float8", ({ fix }) => fix.lon],
+    altitudeM: ["float8", ({ fix }) => fix.altitudeM],
+    hdop: ["float8", ({ fix }) => fix.hdop],
+    accuracyM: ["float8", ({ fix }) => fix.accuracyM],
+    speedKmh: ["float8", ({ fix }) => fix.speedKmh],
+    deviceTime: ["timestamptz", ({ fix }) => fix.deviceTime],
+    suspect: ["boolean", ({ fix }) => fix.suspect ?? false],
   });
   await tx`
     insert into positions (tracker_id, fixed_at, lat, lon, altitude_m, hdop, accuracy_m, speed_kmh, device_time, suspect)

@@ -1,6 +1,6 @@
 import type { Queryable } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
-import { rowsOf } from "../db/rows.ts";
+import { tableOf } from "../db/rows.ts";
 import type { Uplink } from "../networks/uplink.ts";
 import { ENCRYPTED, type Report } from "./report.ts";
 
@@ -17,49 +17,49 @@ export async function ensurePartitions(tx: Queryable, reports: Report[]): Promis
 
 /** Stores the raw uplinks, and returns the reports that were not duplicates. */
 export async function saveUplinks(tx: Queryable, reports: Report[]): Promise<Report[]> {
-  const rows = reports.map(({ tracker, uplink, reading, problem }) => ({
-    ...uplink,
-    confirmed: uplink.confirmed ?? false,
-    batteryVolts: reading.batteryVolts,
-    batteryPercent: reading.batteryPercent,
-    trackerId: tracker.id,
-    decoded: uplink.decoded && JSON.stringify(uplink.decoded),
-    receptions: JSON.stringify(uplink.receptions.map(({ gatewayId, rssi, snr }) => [gatewayId, rssi, snr])),
-    problem,
-  }));
-  const uplinks = rowsOf(tx, "u", rows, {
-    trackerId: "bigint",
-    receivedAt: "timestamptz",
-    fCnt: "bigint",
-    receivedNs: "int",
-    frequencyHz: "bigint",
-    airtimeMs: "float8",
-    spreadingFactor: "int",
-    fPort: "int",
-    simulated: "boolean",
-    payload: "bytea",
-    decoded: "json",
-    receptions: "json",
-    problem: "text",
-    batteryVolts: "float8",
-    batteryPercent: "float8",
-    confirmed: "boolean",
-    event: "text",
+  const uplinks = tableOf(tx, "u", reports, {
+    trackerId: ["bigint", ({ tracker }) => tracker.id],
+    receivedAt: ["timestamptz", ({ uplink }) => uplink.receivedAt],
+    fCnt: ["bigint", ({ uplink }) => uplink.fCnt],
+    receivedNs: ["int", ({ uplink }) => uplink.receivedNs],
+    frequencyHz: ["bigint", ({ uplink }) => uplink.frequencyHz],
+    airtimeMs: ["float8", ({ uplink }) => uplink.airtimeMs],
+    spreadingFactor: ["int", ({ uplink }) => uplink.spreadingFactor],
+    fPort: ["int", ({ uplink }) => uplink.fPort],
+    simulated: ["boolean", ({ uplink }) => uplink.simulated],
+    payload: ["bytea", ({ uplink }) => uplink.payload],
+    decoded: ["json", ({ uplink }) => uplink.decoded && JSON.stringify(uplink.decoded)],
+    receptions: [
+      "json",
+      ({ uplink }) => JSON.stringify(uplink.receptions.map((rx) => [rx.gatewayId, rx.rssi, rx.snr])),
+    ],
+    problem: ["text", ({ problem }) => problem],
+    batteryVolts: ["float8", ({ reading }) => reading.batteryVolts],
+    batteryPercent: ["float8", ({ reading }) => reading.batteryPercent],
+    confirmed: ["boolean", ({ uplink }) => uplink.confirmed ?? false],
+    event: ["text", ({ uplink }) => uplink.event],
   });
-  const stored = await tx<{ trackerId: string; receivedAt: Date; fCnt: string; receivedNs: number }[]>`
-    insert into uplinks (
-      tracker_id, received_at, f_cnt, received_ns, frequency_hz, airtime_ms, spreading_factor, f_port, simulated,
-      payload, decoded, receptions, problem, battery_volts, battery_percent, confirmed, event
+  // Nothing comes back when all are new, which is the usual case.
+  const [{ count, keys }] = await tx<{ count: number; keys: string[] | null }[]>`
+    with stored as (
+      insert into uplinks (
+        tracker_id, received_at, f_cnt, received_ns, frequency_hz, airtime_ms, spreading_factor, f_port, simulated,
+        payload, decoded, receptions, problem, battery_volts, battery_percent, confirmed, event
+      )
+      select * from ${uplinks}
+      on conflict do nothing
+      returning tracker_id, received_at, f_cnt, received_ns
     )
-    select * from ${uplinks}
-    on conflict do nothing
-    returning tracker_id, received_at, f_cnt, received_ns`;
-  if (stored.length === reports.length) return reports;
-  const fresh = new Set(stored.map((row) => keyOf(row.trackerId, row)));
+    select count(*)::int, case when count(*) < ${reports.length} then array(
+      select concat_ws('_', tracker_id, (extract(epoch from received_at) * 1000)::bigint, f_cnt, received_ns) from stored
+    ) end as keys
+    from stored`;
+  if (count === reports.length) return reports;
+  const fresh = new Set(keys);
   return reports.filter(({ tracker, uplink }) => fresh.delete(keyOf(tracker.id, uplink)));
 }
 
-function keyOf(trackerId: string, frame: { receivedAt: Date; fCnt: number | string; receivedNs: number }): string {
+function keyOf(trackerId: string, frame: Uplink): string {
   return `${trackerId}_${frame.receivedAt.getTime()}_${frame.fCnt}_${frame.receivedNs}`;
 }
 

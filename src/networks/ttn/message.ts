@@ -31,31 +31,34 @@ const RxMetadata = z.object({
   location: optional(Location),
 });
 
-const Message = z.object({
-  end_device_ids: z.object({
-    device_id: Id,
-    application_ids: optional(z.object({ application_id: Id })),
-    dev_eui: optional(Eui),
-  }),
-  received_at: optional(z.string()),
-  simulated: optional(z.boolean()),
-  uplink_message: z.object({
+const Message = z.compile(
+  z.object({
+    end_device_ids: z.object({
+      device_id: Id,
+      application_ids: optional(z.object({ application_id: Id })),
+      dev_eui: optional(Eui),
+    }),
     received_at: optional(z.string()),
-    f_cnt: z.uint32().nullish(),
-    f_port: z.int().min(0).max(255).nullish(),
-    frm_payload: Base64.nullish(),
-    decoded_payload: z.unknown().optional(),
-    confirmed: optional(z.boolean()),
-    version_ids: optional(z.object({ brand_id: ModelId, model_id: ModelId })),
-    app_s_key: z.unknown().optional(),
-    rx_metadata: optional(z.array(RxMetadata)),
-    settings: optional(z.object({
-      frequency: optional(z.string().regex(/^\d{1,12}$/)),
-      data_rate: optional(z.object({ lora: optional(z.object({ spreading_factor: z.int().min(5).max(12) })) })),
-    })),
-    consumed_airtime: optional(z.string().regex(/^\d{1,4}(\.\d{1,9})?s$/)),
+    simulated: optional(z.boolean()),
+    uplink_message: z.object({
+      received_at: optional(z.string()),
+      f_cnt: z.uint32().nullish(),
+      f_port: z.int().min(0).max(255).nullish(),
+      frm_payload: Base64.nullish(),
+      decoded_payload: z.unknown().optional(),
+      confirmed: optional(z.boolean()),
+      version_ids: optional(z.object({ brand_id: ModelId, model_id: ModelId })),
+      app_s_key: z.unknown().optional(),
+      rx_metadata: optional(z.array(RxMetadata)),
+      settings: optional(z.object({
+        frequency: optional(z.string().regex(/^\d{1,12}$/)),
+        data_rate: optional(z.object({ lora: optional(z.object({ spreading_factor: z.int().min(5).max(12) })) })),
+      })),
+      consumed_airtime: optional(z.string().regex(/^\d{1,4}(\.\d{1,9})?s$/)),
+    }),
   }),
-});
+  { strict: true },
+);
 type Message = z.infer<typeof Message>;
 
 /** Reads a message from MQTT, a webhook or the Storage Integration. Null for one that is not about an uplink. */

@@ -1,5 +1,8 @@
 import { Command, CommanderError } from "commander";
 import { OperatorError } from "../errors.ts";
+import { addBackupCommand } from "./backup.ts";
+import { addDistributeCommand } from "./database-distribute.ts";
+import { addDoctorCommand } from "./doctor.ts";
 import { addGatewayCommand } from "./gateway-add.ts";
 import { untilStopped } from "./stop.ts";
 import { addAddCommand } from "./tracker-add.ts";
@@ -32,6 +35,9 @@ export async function runCommandLine(args: string[]): Promise<number> {
   addSimulateCommand(tracker);
   addGatewayCommand(program.command("gateway").description("work with gateways"));
   addResetPasswordCommand(program.command("user").description("work with users, on the server's own machine"));
+  addDoctorCommand(program);
+  addBackupCommand(program);
+  addDistributeCommand(program.command("database").description("work with the database"));
 
   try {
     await program.parseAsync(args, { from: "user" });

@@ -24,6 +24,7 @@ interface Grants {
 const BASICS = ["--allow-env", "--allow-sys=uid,gid,homedir,hostname,networkInterfaces,osRelease,cpus"];
 /** Brokers, providers and webhooks are wherever users say. */
 const NET = "--allow-net";
+const DATABASE_USERS = ["serve", "user", "doctor", "database"];
 const EXE = Deno.build.os === "windows" ? ".exe" : "";
 
 /** Also does what the command needs but may not do itself: it makes its folder, and installs Postgres there. */
@@ -31,7 +32,7 @@ export async function planFor(args: string[], launchers: number[]): Promise<Plan
   const [command, action] = args;
   if (args.includes("--help") || args.includes("-h")) return offline();
   if (command === "demo") return await planDemo();
-  if (command === "serve" || command === "user") return await planDatabaseUser(command === "serve", launchers);
+  if (DATABASE_USERS.includes(command)) return await planDatabaseUser(command === "serve", launchers);
   if (command !== "tracker" && command !== "gateway") return offline();
   if (action === "simulate") return offline();
   // Deno opens /proc/mounts, /sys and serial ports only with every permission.

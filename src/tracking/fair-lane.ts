@@ -14,6 +14,11 @@ export class FairLane<Item extends { owner: Owner }> {
     return this.#size;
   }
 
+  /** The first of each line. */
+  get heads(): Item[] {
+    return [...this.#lines.values()].map(([head]) => head);
+  }
+
   sizeOf(fleetId: string): number {
     return this.#lines.get(fleetId)?.length ?? 0;
   }

@@ -78,6 +78,12 @@ export class IngestQueue {
     return this.#panics.size + this.#routine.size;
   }
 
+  /** How long the oldest message that is not yet stored has waited. */
+  get lagMs(): number {
+    const oldest = [...this.#inFlight.slice(0, 1), ...this.#panics.heads, ...this.#routine.heads];
+    return oldest.reduce((most, { arrival }) => Math.max(most, Date.now() - arrival.arrivedAt.getTime()), 0);
+  }
+
   get spoolBytes(): number {
     return this.#spool.bytes();
   }

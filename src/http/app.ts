@@ -104,7 +104,7 @@ function apiRoutes(services: Services, description: () => object): Router {
   if (services.demo) api.route("/", demoRoutes(services, services.demo));
 
   api.use(requireCaller(services), limitCallers(services), limitCostly(services));
-  api.use(limitBody(MOST_BYTES, `${MOST_BYTES / 1024 / 1024} MB`));
+  api.use(except((c) => !UPLOAD_PATH.test(c.req.path), limitBody(MOST_BYTES, `${MOST_BYTES / 1024 / 1024} MB`)));
   api.use("/live", limitStreams(services));
   const resources = [
     trackerRoutes,

@@ -121,3 +121,11 @@ Deno.test("the webhook answers once a message is stored, and shares duplicates w
   assert.match(text, /^fobwatch_uplinks_stored_total 2$/m);
   assert.match(text, /^fobwatch_messages_rejected_total 2$/m);
 });
+
+Deno.test("a body of unknown length is taken, and so is a JSON type without a body", async () => {
+  await using fobwatch = await startFobwatch();
+  const headers = { ...fobwatch.api.headers, "content-type": "application/json" };
+  const body = new Blob([JSON.stringify({ name: "Desk", email: "desk@example.org" })]).stream();
+  const { id } = await (await fetch(`${fobwatch.url}/api/v1/contacts`, { method: "POST", headers, body })).json();
+  assert.equal((await fetch(`${fobwatch.url}/api/v1/contacts/${id}`, { method: "DELETE", headers })).status, 204);
+});

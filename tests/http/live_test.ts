@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { Broadcast } from "../../src/http/live/broadcast.ts";
+import { follow as followFleet } from "../../src/http/live/follow.ts";
 import { addMember, tokenOf } from "../support/accounts.ts";
 import { withToken } from "../support/api.ts";
 import { eventually } from "../support/eventually.ts";
@@ -78,4 +80,24 @@ Deno.test("a loss of access is announced, so that a stream need not wait for its
     await lose();
     assert.equal(await eventually(() => heard.pop()), member.id);
   }
+});
+
+Deno.test("a viewer who falls behind the shared updates still gets every tracker's newest state", async () => {
+  await using fobwatch = await startFobwatch();
+  const { sql, changes } = fobwatch.services();
+  const fleetId = (await fobwatch.api.get("/session")).fleet.id;
+  const broadcast = new Broadcast(sql, changes);
+  const viewer = { fleetId, stillAllowed: () => Promise.resolve(true), signal: new AbortController().signal };
+  await using events = followFleet(fobwatch.services(), broadcast, viewer);
+  const next = async () => new TextDecoder().decode((await events.next()).value.bytes);
+  while (!(await next()).includes("ready"));
+
+  const updates = [];
+  fobwatch.defer(broadcast.join(fleetId, (update) => updates.push(update)));
+  for (const [index, deviceId] of ["first", "second", "third"].entries()) {
+    await fobwatch.deliver(uplink({ deviceId }));
+    await eventually(() => updates[index]);
+  }
+  const sent = await next() + await next() + await next();
+  assert.deepEqual(sent.match(/(?<="deviceId":")\w+/g).sort(), ["first", "second", "third"]);
 });

@@ -1,25 +1,38 @@
+/** Server-sent events that are encoded and compressed once, however many viewers get them. */
 import { constants, crc32, deflateRawSync } from "node:zlib";
 
-const HEADER = "1f8b08000000000000ff";
+const GZIP_HEADER = "1f8b08000000000000ff";
 const LAST_BLOCK = 0x0003;
 
-/** Gzip that passes each chunk on at once. A `CompressionStream` may hold one back, and it could be a panic. */
-export function gzipStream(): TransformStream<Uint8Array, Uint8Array> {
-  let checksum = 0;
-  let length = 0;
-  return new TransformStream({
-    start: (output) => output.enqueue(Uint8Array.fromHex(HEADER)),
-    transform(chunk, output) {
-      checksum = crc32(chunk, checksum);
-      length += chunk.length;
-      output.enqueue(deflateRawSync(chunk, { level: 2, finishFlush: constants.Z_SYNC_FLUSH }));
-    },
-    flush(output) {
-      const end = new DataView(new ArrayBuffer(10));
-      end.setUint16(0, LAST_BLOCK, true);
-      end.setUint32(2, checksum, true);
-      end.setUint32(6, length, true);
-      output.enqueue(new Uint8Array(end.buffer));
-    },
-  });
+export class LiveEvent {
+  readonly bytes: Uint8Array;
+  #deflated: Uint8Array | undefined;
+
+  constructor(name: string, data: object) {
+    this.bytes = new TextEncoder().encode(`event: ${name}\ndata: ${JSON.stringify(data)}\n\n`);
+  }
+
+  /** Whole blocks that refer to nothing before them, and so can follow any others. */
+  get deflated(): Uint8Array {
+    return this.#deflated ??= deflateRawSync(this.bytes, { level: 1, finishFlush: constants.Z_SYNC_FLUSH });
+  }
+}
+
+export async function* plain(events: AsyncIterable<LiveEvent>): AsyncGenerator<Uint8Array> {
+  for await (const { bytes } of events) yield bytes;
+}
+
+/** Passes each event on at once. A `CompressionStream` may hold one back, and it could be a panic. */
+export async function* gzipped(events: AsyncIterable<LiveEvent>): AsyncGenerator<Uint8Array> {
+  let [checksum, length] = [0, 0];
+  yield Uint8Array.fromHex(GZIP_HEADER);
+  for await (const { bytes, deflated } of events) {
+    [checksum, length] = [crc32(bytes, checksum), length + bytes.length];
+    yield deflated;
+  }
+  const end = new DataView(new ArrayBuffer(10));
+  end.setUint16(0, LAST_BLOCK, true);
+  end.setUint32(2, checksum, true);
+  end.setUint32(6, length, true);
+  yield new Uint8Array(end.buffer);
 }

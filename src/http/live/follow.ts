@@ -1,0 +1,88 @@
+/** What one viewer is sent. Each stream starts with the whole state, so a viewer who was away needs no replay. */
+import type { Caller } from "../../accounts/users.ts";
+import { log } from "../../log.ts";
+import { listTrackers } from "../../tracking/trackers.ts";
+import { Wakeup } from "../../wakeup.ts";
+import type { Services } from "../services.ts";
+import { type Broadcast, PAUSE_MS, takeUpdate, type Update } from "./broadcast.ts";
+import { LiveEvent } from "./events.ts";
+
+export interface Viewer extends Caller {
+  stillAllowed(): Promise<boolean>;
+  /** Aborts when the viewer has gone, or the server stops. */
+  signal: AbortSignal;
+}
+
+const PING_MS = 10_000;
+const PAGE = 1000;
+
+export async function* follow(
+  { sql, changes }: Services,
+  broadcast: Broadcast,
+  { userId, fleetId, expiresAt, stillAllowed, signal }: Viewer,
+): AsyncGenerator<LiveEvent> {
+  const topics = new Set<string>();
+  /** A viewer who is too slow for the shared updates catches up with updates of its own. */
+  const missedIds = new Set<string>();
+  let shared: Update | null = null;
+  /** After a gap in the notifications, only a new stream is sure to be right. */
+  let ended = false;
+  const wakeup = new Wakeup();
+  const end = (): void => {
+    ended = true;
+    wakeup.ring();
+  };
+
+  using cleanup = new DisposableStack();
+  signal.addEventListener("abort", end);
+  cleanup.defer(() => signal.removeEventListener("abort", end));
+  cleanup.defer(broadcast.join(fleetId, (update) => {
+    if (!update) return end();
+    shared?.ids.forEach((id) => missedIds.add(id));
+    shared = update;
+    wakeup.ring();
+  }));
+  let topicsDueAt = 0;
+  cleanup.defer(changes.subscribe((change) => {
+    if (!change) return end();
+    if (change.topic === "access") return change.userId === userId && wakeup.ring();
+    if (change.fleetId !== fleetId || ["trackers", "feeds", "outbox"].includes(change.topic)) return;
+    if (topics.size === 0) wakeup.ring();
+    topics.add(change.topic);
+  }));
+
+  try {
+    let cursor: string | null = null;
+    do {
+      const { items, next } = await listTrackers(sql, fleetId, { limit: PAGE, cursor });
+      yield new LiveEvent("trackers", { items });
+      cursor = next;
+    } while (cursor && !ended);
+    if (!ended) yield new LiveEvent("ready", { time: new Date() });
+
+    for (let pingAt = Date.now() + PING_MS; !ended && !signal.aborted;) {
+      const dueAt = Math.min(pingAt, expiresAt?.getTime() ?? Infinity, topics.size > 0 ? topicsDueAt : Infinity);
+      if (missedIds.size === 0) await wakeup.sleep(Math.max(0, dueAt - Date.now()));
+      const events = await takeEvents();
+      if (events.length === 0 && Date.now() >= pingAt) events.push(new LiveEvent("ping", { time: new Date() }));
+      if (ended || !(await stillAllowed())) return;
+      if (events.length > 0) pingAt = Date.now() + PING_MS;
+      yield* events;
+    }
+  } catch (error) {
+    if (!signal.aborted) log("A live stream ended", error);
+  }
+
+  async function takeEvents(): Promise<LiveEvent[]> {
+    const events: LiveEvent[] = [];
+    if (topics.size > 0 && Date.now() >= topicsDueAt) {
+      events.push(new LiveEvent("changed", { topics: [...topics] }));
+      topics.clear();
+      topicsDueAt = Date.now() + PAUSE_MS;
+    }
+    if (shared) events.push(shared.event);
+    shared = null;
+    if (missedIds.size > 0) events.push((await takeUpdate(sql, fleetId, missedIds)).event);
+    return events;
+  }
+}

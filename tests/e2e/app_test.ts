@@ -125,14 +125,14 @@ Deno.test("a page that lost its connection says so, then catches up with what it
   const { page } = browser;
   await signIn(page, `${fobwatch.url}/trackers/${(await fobwatch.tracker()).id}`);
 
-  await page.route("**/live", (route) => route.abort());
+  await page.route("**/live?*", (route) => route.abort());
   await fobwatch.restart();
   await page.getByText("No connection to the server.").waitFor();
   await networkWith(fobwatch.api, fobwatch.network.id, "connected");
   await fobwatch.deliver(uplink({ ...STATION, panic: true }));
   assert.equal(await page.locator(".banner.panic").count(), 0);
 
-  await page.unroute("**/live");
+  await page.unroute("**/live?*");
   await page.getByText("61.49860, 23.77301").waitFor();
   await page.locator(".banner.panic").getByText("Nobody was told").waitFor();
   await page.getByText("No connection to the server.").waitFor({ state: "detached" });

@@ -76,6 +76,7 @@ for (const [size, options] of Object.entries({ desktop: DESKTOP, phone: { ...PHO
     await page.getByRole("group", { name: "Shape" }).getByText(/Its edges cross near 61\.49/).waitFor();
     await assertSound(page);
     await click(page, "Draw a polygon");
+    await page.locator(".marker-icon-middle").first().waitFor({ state: "detached" });
     await press(page, [-70, -70], [70, -70], [0, 70], [-70, -70]);
     await page.getByText("Polygon, 3 corners.").waitFor();
     await press(page, [0, -70]);

@@ -40,7 +40,7 @@ Deno.test("the app never opens from a cache, nor calls old news live after a sle
   await using browser = await openBrowser(PHONE);
   const { page } = browser;
   await signIn(page, fobwatch.url);
-  const reconnected = page.waitForRequest("**/live");
+  const reconnected = page.waitForRequest("**/live?*");
   await page.evaluate(() => {
     const { now } = Date;
     Date.now = () => now() + 60_000;

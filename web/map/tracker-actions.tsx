@@ -21,7 +21,7 @@ export function TrackerLinks({ id }: { id: string }): VNode {
           <Share2 />Share
         </a>
       )}
-      <a class="button small" href={`/trackers/${id}/data`}>{can("owner") ? "Export and import" : "Export"}</a>
+      <a class="button small" href={`/trackers/${id}/data`}>{can("owner") ? "Files" : "Export"}</a>
     </div>
   );
 }

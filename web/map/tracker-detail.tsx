@@ -1,6 +1,6 @@
 import { ArrowLeft, Binary, Pencil } from "lucide-preact";
 import type { VNode } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { CODEC_INFO } from "../../src/codecs/catalogue.ts";
 import { TrackerAlerts } from "../alerts/tracker-alerts.tsx";
 import type { Incident, Tracker } from "../api.ts";
@@ -28,7 +28,7 @@ export function TrackerDetail({ tracker, track }: { tracker: Tracker; track: Tra
   const alarm = alarms.value.get(tracker.id);
   // The link that was followed to get here is gone, and the keyboard's place with it.
   const heading = useRef<HTMLHeadingElement>(null);
-  useEffect(() => heading.current?.focus(), []);
+  useLayoutEffect(() => heading.current?.focus(), []);
 
   return (
     <>

@@ -30,7 +30,7 @@ for (const givesTokens of [true, false]) {
     const limited = () => stackError(429, "rate_limit_exceeded", undefined, undefined, { "x-rate-limit-retry": "0" });
     storage.intercept = () => ++calls === 2 ? limited() : undefined;
 
-    const application = { ...stack.network, applicationId: APPLICATION_ID };
+    const application = { ...stack.network, applicationId: APPLICATION_ID, trustedUrls: stack.network };
     const pages = await Array.fromAsync(readStorage(application, minutesAgo(8.5), new AbortController().signal));
     assert.deepEqual([...new Set(pages.flat().map(({ uplink }) => uplink.fCnt))], [2, 3, 4, 5, 6, 7, 8, 9]);
   });

@@ -13,8 +13,10 @@ export async function deleteFleet(sql: Sql, fleetId: string, typedName: string):
   await refuseDuringPanic(sql, fleetId);
   await thinOut(sql, { fleetId });
   await outlastDeadlocks(sql, async (tx) => {
-    // In the order in which ingest locks them. With both held, no press can slip in after the check.
-    await tx`select from trackers where fleet_id = ${fleetId} order by id for update`;
+    // In the order in which ingest and the gateways' tally lock them. With these held, no press can slip in after the
+    // check. The trackers' lock is the weaker one, since a tally or a watchdog that has the fleet's may still refer to them.
+    await tx`select from trackers where fleet_id = ${fleetId} order by id for no key update`;
+    await tx`select from gateways where fleet_id = ${fleetId} order by gateway_id for update`;
     await tx`select from fleets where id = ${fleetId} for update`;
     await refuseDuringPanic(tx, fleetId);
     await tx`delete from frame_times where network_id in (select id from networks where fleet_id = ${fleetId})`;
@@ -25,8 +27,14 @@ export async function deleteFleet(sql: Sql, fleetId: string, typedName: string):
   await beginErasing(sql);
 }
 
-async function refuseDuringPanic(sql: Queryable, fleetId: string): Promise<void> {
+export async function hasPanic(sql: Queryable, fleetId: string): Promise<boolean> {
   const { length } = await sql`
     select from incidents where fleet_id = ${fleetId} and kind = 'panic' and state <> 'resolved' limit 1`;
-  if (length > 0) throw new Refusal("conflict", "This fleet has a panic that is not resolved: resolve it first.");
+  return length > 0;
+}
+
+async function refuseDuringPanic(sql: Queryable, fleetId: string): Promise<void> {
+  if (await hasPanic(sql, fleetId)) {
+    throw new Refusal("conflict", "This fleet has a panic that is not resolved: resolve it first.");
+  }
 }

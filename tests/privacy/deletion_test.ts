@@ -118,3 +118,24 @@ Deno.test("deleting a fleet ends its session on ChirpStack's broker", async () =
   await eventually(async () => !await site.chirpstack.hasSession(clientId));
   await eventually(async () => find(await dump(site.fobwatch.services().sql), [site.id]).length === 0);
 });
+
+Deno.test("deleting a fleet waits for a tally of its gateways, and does not deadlock with it", async () => {
+  await using fobwatch = await startFobwatch();
+  const { sql } = fobwatch.services();
+  await fobwatch.deliver(uplink(TOWER));
+  const { fleet } = await fobwatch.api.get("/session");
+  let deleting;
+  await sql.begin(async (tx) => {
+    const [{ id, pid }] = await tx`
+      insert into gateways (fleet_id, gateway_id, name) values (${fleet.id}, 'new', 'new') returning id, pg_backend_pid() as pid`;
+    deleting = fobwatch.api.delete("/fleet", { name: fleet.name });
+    await eventually(async () =>
+      (await sql`select from pg_stat_activity where ${pid} = any(pg_blocking_pids(pid))`)[0]
+    );
+    // The lock that the next statement's foreign key takes.
+    await tx`select from trackers for key share nowait`;
+    await tx`insert into gateway_trackers (gateway_id, tracker_id, heard_at) select ${id}, id, now() from trackers`;
+  });
+  await deleting;
+  assert.equal((await sql`select from gateways`).length, 0);
+});

@@ -2,7 +2,8 @@
 import type { Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
 import { Refusal } from "../errors.ts";
-import { deleteFleet } from "../privacy/fleet-removal.ts";
+import { countHosted } from "../hand-over/hand-overs.ts";
+import { deleteFleet, hasPanic } from "../privacy/fleet-removal.ts";
 
 export interface User {
   id: string;
@@ -41,7 +42,7 @@ export function updateUser(
 }
 
 /** The fleets in which the user is alone are deleted too. Gives their address. */
-export async function deleteUser(sql: Sql, id: string): Promise<string | undefined> {
+export async function deleteUser(sql: Sql, id: string, { cutOff }: { cutOff?: boolean }): Promise<string | undefined> {
   const fleets = await sql<{ id: string; name: string; shared: boolean }[]>`
     select f.id, f.name, count(*) > 1 as shared from memberships join fleets f on f.id = fleet_id
     where fleet_id in (select fleet_id from memberships where user_id = ${id})
@@ -51,6 +52,16 @@ export async function deleteUser(sql: Sql, id: string): Promise<string | undefin
       "conflict",
       "This user is the only owner of a fleet that has other members: have them name another, or disable them instead.",
     );
+  }
+  // All are checked first, so that a refusal leaves every one of them alerting.
+  for (const fleet of fleets) {
+    if (await hasPanic(sql, fleet.id)) {
+      throw new Refusal("conflict", "A fleet of this user's has a panic that is not resolved: disable them for now.");
+    }
+    if (!cutOff && await countHosted(sql, fleet.id, null) > 0) {
+      const message = "Trackers that this user has handed over would be cut off, and no press of theirs would arrive.";
+      throw new Refusal("conflict", message, "cutOff");
+    }
   }
   for (const fleet of fleets) await deleteFleet(sql, fleet.id, fleet.name);
   return (await sql<{ email: string }[]>`delete from users where id = ${id} returning email`).at(0)?.email;

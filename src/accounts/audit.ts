@@ -1,4 +1,4 @@
-import type { Fragment, Sql } from "../db/connection.ts";
+import type { Fragment, Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
 
 export interface AuditEntry {
@@ -17,7 +17,7 @@ export type Deed = Pick<AuditEntry, "action"> & Partial<Omit<AuditEntry, "id" | 
 const KEPT_FOR = "365 days";
 
 /** Writes to a fleet's log. With null, or when the deed was to delete that fleet, it goes to the server's. */
-export function audit(sql: Sql, fleetId: string | null, deed: Deed): Promise<void> {
+export function audit(sql: Queryable, fleetId: string | null, deed: Deed): Promise<void> {
   return write(sql, sql`select (select id from fleets where id = ${fleetId} for key share)`, deed);
 }
 
@@ -26,7 +26,7 @@ export function auditAccount(sql: Sql, userId: string | null, deed: Deed): Promi
   return write(sql, sql`select null::uuid union all select fleet_id from memberships where user_id = ${userId}`, deed);
 }
 
-async function write(sql: Sql, logs: Fragment, deed: Deed): Promise<void> {
+async function write(sql: Queryable, logs: Fragment, deed: Deed): Promise<void> {
   const { actor = null, tokenName = null, action, target = null, address = null } = deed;
   await sql`
     with cleared as (delete from audit_log where time < now() - ${KEPT_FOR}::interval)

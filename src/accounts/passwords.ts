@@ -6,17 +6,22 @@ export async function isPasswordOf(sql: Sql, userId: string, password: string): 
   return await verifyPassword(password, user?.passwordHash);
 }
 
-/** Ends the user's reset links, and every sign-in but the one to keep. */
+/**
+ * Ends the user's reset links, and every sign-in but the one to keep. `revoke` also ends the tokens and invitations
+ * with which someone who knew the old password could come back.
+ */
 export async function setPassword(
   sql: Sql,
   userId: string,
   password: string,
-  keepSessionId: string | null = null,
+  { keepSessionId = null, revoke = false }: { keepSessionId?: string | null; revoke?: boolean } = {},
 ): Promise<void> {
   await sql.batch([
     sql`update users set password_hash = ${await hashPassword(password)} where id = ${userId}`,
     sql`delete from sessions where user_id = ${userId} and id is distinct from ${keepSessionId}`,
     sql`delete from password_resets where user_id = ${userId}`,
+    sql`delete from api_tokens where user_id = ${userId} and ${revoke}`,
+    sql`delete from invitations where inviter_id = ${userId} and ${revoke}`,
   ]);
 }
 

@@ -39,6 +39,11 @@ export async function createToken(
   return { ...row, createdBy: caller.email, token };
 }
 
+/** For whatever gives a person access, which would outlast a token that expires. */
+export function requireLasting({ expiresAt }: Caller): void {
+  if (expiresAt) throw new Refusal("conflict", "A token that expires cannot give anyone access: sign in to do this.");
+}
+
 /** An owner manages all of the fleet's tokens. Anyone else has their own, up to the role in which they call. */
 function managedBy(sql: Sql, { userId, fleetId, role }: Caller): Fragment {
   return sql`

@@ -1,3 +1,4 @@
+import { audit } from "../accounts/audit.ts";
 import { announce } from "../db/changes.ts";
 import { outlastDeadlocks, type Queryable, type Sql } from "../db/connection.ts";
 import { Refusal } from "../errors.ts";
@@ -30,6 +31,10 @@ export function claimTracker(sql: Sql, fleetId: string, code: string, name: stri
     for (const id of await lockFormer(tx, offered)) await eraseTracker(tx, offered.fleetId, id);
     const id = await createClaimed(tx, fleetId, name, offered);
     await recordHandOver(tx, fleetId, id, offered);
+    await audit(tx, offered.fleetId, {
+      action: "A tracker was claimed with its code",
+      target: `/trackers/${offered.id}`,
+    });
     await announce(tx, { topic: "trackers", fleetId, ids: [id] });
     return id;
   });

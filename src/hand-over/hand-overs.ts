@@ -52,11 +52,17 @@ export async function loadHandedOver(
   return ({ deviceId, devEui }) => ids.has(deviceId) || (devEui !== null && euis.has(devEui));
 }
 
-/** Other fleets' buttons depend on these networks, so they go only when the caller says that this is meant. */
-export async function refuseIfHosting(sql: Queryable, fleetId: string, networkId: string | null): Promise<void> {
+/** How many of other fleets' trackers are on this network, or with null on any of the fleet's. */
+export async function countHosted(sql: Queryable, fleetId: string, networkId: string | null): Promise<number> {
   const [{ count }] = await sql<{ count: number }[]>`
     select count(*)::int from hand_overs h join trackers t on t.id = h.tracker_id
     where h.fleet_id = ${fleetId} and t.network_id = coalesce(${networkId}::uuid, t.network_id)`;
+  return count;
+}
+
+/** Other fleets' buttons depend on these networks, so they go only when the caller says that this is meant. */
+export async function refuseIfHosting(sql: Queryable, fleetId: string, networkId: string | null): Promise<void> {
+  const count = await countHosted(sql, fleetId, networkId);
   if (count === 0) return;
   const those = count === 1 ? "1 tracker that you have" : `${count} trackers that you have`;
   throw new Refusal(

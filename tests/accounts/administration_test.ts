@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { addUser, statusOf, tokenOf } from "../support/accounts.ts";
 import { ADMIN, client, signIn } from "../support/api.ts";
 import { startFobwatch } from "../support/fobwatch.ts";
+import { uplink } from "../support/uplinks.ts";
 
 Deno.test("a disabled user is answered as a wrong password is, and their tokens wait", async () => {
   await using fobwatch = await startFobwatch();
@@ -49,4 +50,17 @@ Deno.test("deleting a user deletes the fleets that were theirs alone, and leaves
   await user.patch(`/members/${other.id}`, { role: "owner" });
   await fobwatch.api.delete(`/users/${user.id}`);
   assert.deepEqual(await left(), [{ id: shared.id }]);
+});
+
+Deno.test("a panic in one of a user's fleets keeps all of them from being deleted", async () => {
+  await using fobwatch = await startFobwatch();
+  const { sql } = fobwatch.services();
+  const user = await addUser(fobwatch, "user@example.org");
+  await user.post("/fleets", { name: "Second" });
+  await fobwatch.deliver(uplink({ panic: true }));
+  for (const { id } of await user.list("/fleets")) {
+    await sql`update incidents set fleet_id = ${id}`;
+    assert.equal(await statusOf(fobwatch.api, "DELETE", `/users/${user.id}`), 409);
+    assert.equal((await user.list("/fleets")).length, 2);
+  }
 });

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { addMember, statusOf, tokenOf } from "../support/accounts.ts";
+import { addMember, mailedLink, PASSWORD, statusOf, tokenOf } from "../support/accounts.ts";
+import { client } from "../support/api.ts";
 import { startFobwatch } from "../support/fobwatch.ts";
 
 const inDays = (days) => new Date(Date.now() + days * 86_400_000).toISOString();
@@ -44,4 +45,35 @@ Deno.test("only an owner sees and revokes other people's tokens, or stronger one
   }
   await api.delete(`/tokens/${theirs.id}`);
   assert.equal(await statusOf(theirs, "GET", "/trackers"), 401);
+});
+
+Deno.test("a token that expires gives nobody access that would outlast it", async () => {
+  await using fobwatch = await startFobwatch();
+  const token = await tokenOf(fobwatch.url, fobwatch.api, { expiresAt: inDays(1) });
+  const { id } = await addMember(fobwatch, "responder");
+  assert.equal(await statusOf(token, "POST", "/invitations", { role: "viewer" }), 409);
+  assert.equal(await statusOf(token, "PATCH", `/members/${id}`, { role: "owner" }), 409);
+  assert.equal(await statusOf(token, "PATCH", `/users/${id}`, { isAdmin: true }), 409);
+  await token.patch(`/members/${id}`, { role: "viewer" });
+});
+
+Deno.test("a new password ends the user's tokens and invitations, unless they are to be kept", async () => {
+  await using fobwatch = await startFobwatch();
+  const owner = await addMember(fobwatch, "owner");
+  const stranger = client(fobwatch.url);
+  const change = (keepTokens) =>
+    owner.post("/account/password", { password: PASSWORD, newPassword: PASSWORD, keepTokens });
+  async function reset() {
+    await stranger.post("/password-reset", { email: owner.email });
+    await stranger.post("/password-reset/confirm", { ...await mailedLink(fobwatch, owner.email), password: PASSWORD });
+  }
+  async function leftAfter(act) {
+    const token = await tokenOf(fobwatch.url, owner);
+    const { id } = await owner.post("/invitations", { role: "owner" });
+    await act();
+    return [await statusOf(token, "GET", "/trackers"), await statusOf(fobwatch.api, "DELETE", `/invitations/${id}`)];
+  }
+  assert.deepEqual(await leftAfter(() => change(true)), [200, 204]);
+  assert.deepEqual(await leftAfter(() => change(undefined)), [401, 404]);
+  assert.deepEqual(await leftAfter(reset), [401, 404]);
 });

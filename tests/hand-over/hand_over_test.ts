@@ -169,3 +169,22 @@ Deno.test("a buyer is told when the maker's network fails or is removed, and car
   await eventually(async () => (await placesOf(buyer, tracker.id)).length === 1);
   assert.deepEqual(await api.list("/trackers"), []);
 });
+
+Deno.test("deleting a maker's account cuts no buyer off unasked, and the maker's log has the claim but no buyer", async () => {
+  await using fobwatch = await startFobwatch();
+  const { buyer, former } = await sell(fobwatch);
+  const [{ actor, address, action, target }] = await fobwatch.api.list("/audit");
+  assert.deepEqual([actor, address, action, target], [
+    null,
+    null,
+    "A tracker was claimed with its code",
+    `/trackers/${former.id}`,
+  ]);
+
+  const maker = (await fobwatch.api.get("/session")).user;
+  await fobwatch.api.patch(`/users/${buyer.id}`, { isAdmin: true });
+  const refusal = await buyer.request("DELETE", `/users/${maker.id}`);
+  assert.deepEqual([refusal.status, refusal.body.errors[0].field], [409, "cutOff"]);
+  await buyer.delete(`/users/${maker.id}?cutOff`);
+  assert.equal((await buyer.list("/trackers"))[0].networkId, null);
+});

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { refuseField } from "../api.ts";
-import { Input, type Values } from "../components/form.tsx";
+import { Checkbox, Input, type Values } from "../components/form.tsx";
 
 export function EmailField({ initial }: { initial?: string | null }): VNode {
   return <Input name="email" label="Email" type="email" autoComplete="username" initial={initial} required autoFocus />;
@@ -20,6 +20,16 @@ export function NewPasswordFields({ name = "password", label = "Password" }: { n
       <Input {...{ name, label }} type="password" autoComplete="new-password" hint="At least 8 characters." required />
       <Input name="again" label="Repeat the password" type="password" autoComplete="new-password" required />
     </>
+  );
+}
+
+export function KeepTokensField(): VNode {
+  return (
+    <Checkbox
+      name="keepTokens"
+      label="Keep my API tokens and invitations"
+      hint="Only if nobody else knew the old password. Otherwise they stop working."
+    />
   );
 }
 

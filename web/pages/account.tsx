@@ -2,7 +2,7 @@ import { KeyRound, MonitorSmartphone } from "lucide-preact";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { describeBrowser } from "../accounts/browsers.ts";
-import { agreed, NewPasswordFields, PasswordField } from "../accounts/fields.tsx";
+import { agreed, KeepTokensField, NewPasswordFields, PasswordField } from "../accounts/fields.tsx";
 import { Row } from "../accounts/row.tsx";
 import { TwoStepRow } from "../accounts/two-step.tsx";
 import { call, getAll, type SignedIn } from "../api.ts";
@@ -41,7 +41,10 @@ function PasswordRow({ onChange }: { onChange(): void }): VNode {
   const [changing, setChanging] = useState(false);
   const [changed, setChanged] = useState(false);
   async function change(values: Values): Promise<void> {
-    await call("POST", "/account/password", agreed(values, "newPassword"));
+    await call("POST", "/account/password", {
+      ...agreed(values, "newPassword"),
+      keepTokens: Boolean(values.keepTokens),
+    });
     setChanged(true);
     onChange();
   }
@@ -62,6 +65,7 @@ function PasswordRow({ onChange }: { onChange(): void }): VNode {
         >
           <PasswordField label="Current password" />
           <NewPasswordFields name="newPassword" label="New password" />
+          <KeepTokensField />
         </FormDialog>
       )}
     </Row>

@@ -69,7 +69,18 @@ function UserRow({ user, isMe, onChange }: { user: User; isMe: boolean; onChange
     >
       <IconButton icon={Pencil} label={`Edit ${email}`} onClick={() => setEditing(true)} />
       {!isMe && (
-        <RemoveButton verb="Delete" name={email} onRemove={() => call("DELETE", path).then(onChange)}>
+        <RemoveButton
+          verb="Delete"
+          name={email}
+          fields={
+            <Checkbox
+              name="cutOff"
+              label="Cut off any trackers that they have handed over"
+              hint="Their holders are told that no press can arrive."
+            />
+          }
+          onRemove={({ cutOff }) => call("DELETE", `${path}?cutOff=${Boolean(cutOff)}`).then(onChange)}
+        >
           Every fleet in which they are alone is deleted too, with its trackers and history, and alerts nobody any more.
           This cannot be undone.
         </RemoveButton>

@@ -3,6 +3,7 @@ import { Email } from "../../accounts/credentials.ts";
 import { nameOfFleet } from "../../accounts/fleets.ts";
 import { createInvitation, listInvitations, revokeInvitation } from "../../accounts/invitations.ts";
 import { invitationLetter, joinUrl, sendLetter } from "../../accounts/letters.ts";
+import { requireLasting } from "../../accounts/tokens.ts";
 import { log } from "../../log.ts";
 import { Invitation, Role } from "../account-resources.ts";
 import { ration } from "../attempts.ts";
@@ -43,6 +44,7 @@ export function invitationRoutes({ sql, smtp, publicUrl }: Services): Router {
     async (c) => {
       const { caller } = c.var;
       const { email, role } = c.req.valid("json");
+      requireLasting(caller);
       if (email && !smtp) refuse(409, "This server cannot send email: invite by a link instead.");
       await ration(sql, "invitations", caller.userId, INVITATIONS);
       await ration(sql, "invitations", caller.fleetId, INVITATIONS);

@@ -1,5 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { listMembers, removeMember, setRole } from "../../accounts/members.ts";
+import { requireLasting } from "../../accounts/tokens.ts";
 import { Member, Role } from "../account-resources.ts";
 import { auditAs } from "../auditing.ts";
 import { body, json, pageOf, pageQuery, type Router, router, UUID, UuidParam } from "../openapi.ts";
@@ -30,6 +31,7 @@ export function memberRoutes({ sql }: Services): Router {
     }),
     async (c) => {
       const { role } = c.req.valid("json");
+      if (role !== "viewer") requireLasting(c.var.caller);
       const member = found(await setRole(sql, c.var.caller.fleetId, c.req.valid("param").id, role), "member");
       auditAs(c, `${member.email}, now ${role}`);
       return c.json(member);

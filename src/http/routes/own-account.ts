@@ -13,6 +13,8 @@ import type { Services } from "../services.ts";
 
 const PASSWORD_CHECKS = { most: 10, within: "5 minutes" };
 
+export const KeepTokens = z.boolean().default(false).describe("Leave your API tokens and invitations working");
+
 /** A browser that was left signed in is not enough to take an account over. */
 export async function requirePassword(sql: Sql, { userId }: Caller, password: string): Promise<void> {
   await ration(sql, "attempts", userId, PASSWORD_CHECKS);
@@ -27,14 +29,14 @@ export function ownAccountRoutes({ sql }: Services): Router {
       method: "post",
       path: "/account/password",
       summary: "Change password, ending your other sign-ins",
-      request: { body: body(z.object({ password: Secret, newPassword: Password })) },
+      request: { body: body(z.object({ password: Secret, newPassword: Password, keepTokens: KeepTokens })) },
       responses: { 204: { description: "Changed" } },
     }),
     async (c) => {
       const { caller } = c.var;
-      const { password, newPassword } = c.req.valid("json");
+      const { password, newPassword, keepTokens } = c.req.valid("json");
       await requirePassword(sql, caller, password);
-      await setPassword(sql, caller.userId, newPassword, caller.sessionId);
+      await setPassword(sql, caller.userId, newPassword, { keepSessionId: caller.sessionId, revoke: !keepTokens });
       return c.body(null, 204);
     },
   );

@@ -8,6 +8,7 @@ import { mailLater } from "../mailing.ts";
 import { body, type Router, router, Secret } from "../openapi.ts";
 import { refuse } from "../problem.ts";
 import type { Services } from "../services.ts";
+import { KeepTokens } from "./own-account.ts";
 
 export function passwordResetRoutes(services: Services): Router {
   const { sql, publicUrl } = services;
@@ -38,13 +39,13 @@ export function passwordResetRoutes(services: Services): Router {
       path: "/password-reset/confirm",
       summary: "Set a password with the token of that link",
       security: [],
-      request: { body: body(z.object({ token: Secret, password: Password })) },
+      request: { body: body(z.object({ token: Secret, password: Password, keepTokens: KeepTokens })) },
       responses: { 204: { description: "Set. Every sign-in has ended, and the next needs its second step as before" } },
     }),
     async (c) => {
-      const { token, password } = c.req.valid("json");
+      const { token, password, keepTokens } = c.req.valid("json");
       const { id, email } = await spendResetToken(sql, token) ?? refuse(404, SPENT);
-      await setPassword(sql, id, password);
+      await setPassword(sql, id, password, { revoke: !keepTokens });
       await auditAccount(sql, id, { actor: email, action: "Reset a password by email", address: c.env.remoteAddress });
       return c.body(null, 204);
     },

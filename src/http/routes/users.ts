@@ -1,12 +1,14 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { deleteUser, listUsers, updateUser } from "../../accounts/administration.ts";
 import { Email, Password } from "../../accounts/credentials.ts";
+import { requireLasting } from "../../accounts/tokens.ts";
 import { createUser } from "../../accounts/users.ts";
 import { User } from "../account-resources.ts";
 import { auditAs } from "../auditing.ts";
 import { body, json, pageOf, pageQuery, type Router, router, UUID, UuidParam } from "../openapi.ts";
 import { found, refuse } from "../problem.ts";
 import type { Services } from "../services.ts";
+import { CutOff } from "./hand-over.ts";
 
 export function userRoutes({ sql }: Services): Router {
   const routes = router();
@@ -49,6 +51,7 @@ export function userRoutes({ sql }: Services): Router {
       responses: { 200: json("The user", User) },
     }),
     async (c) => {
+      if (c.req.valid("json").isAdmin) requireLasting(c.var.caller);
       const user = found(await updateUser(sql, c.req.valid("param").id, c.req.valid("json")), "user");
       auditAs(
         c,
@@ -63,13 +66,13 @@ export function userRoutes({ sql }: Services): Router {
       method: "delete",
       path: "/users/{id}",
       summary: "Delete a user, with the fleets in which they are alone (administrators only)",
-      request: { params: UuidParam },
+      request: { params: UuidParam, query: z.object({ cutOff: CutOff }) },
       responses: { 204: { description: "Deleted" } },
     }),
     async (c) => {
       const { id } = c.req.valid("param");
       if (id === c.var.caller.userId) refuse(409, "You cannot delete yourself: ask another administrator.");
-      auditAs(c, found(await deleteUser(sql, id), "user"));
+      auditAs(c, found(await deleteUser(sql, id, c.req.valid("query")), "user"));
       return c.body(null, 204);
     },
   );

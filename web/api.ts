@@ -28,7 +28,6 @@ export type {
   NetworkProblem,
   NewGateway,
   Policy,
-  Reach,
   Redecode,
   TimelineEntry,
   Tracker,
@@ -37,6 +36,8 @@ export type {
   Uplink,
   Watchdogs,
 } from "../src/http/resources.ts";
+export type { ReachToday as Reach } from "../src/http/routes/contacts.ts";
+export type { Usage } from "../src/http/routes/quotas.ts";
 
 export type Channel = Message["channel"];
 /** What a codec made of one uplink. A fix that is only tried out may have no time. */

@@ -29,6 +29,7 @@ import { MembersPage } from "./pages/members.tsx";
 import { NetworksPage } from "./pages/networks.tsx";
 import { PoliciesPage, PolicyPage } from "./pages/policies.tsx";
 import { PrivacyPage } from "./pages/privacy.tsx";
+import { QuotasPage } from "./pages/quotas.tsx";
 import { SharePage } from "./pages/share.tsx";
 import { TokensPage } from "./pages/tokens.tsx";
 import { TrackerSetupPage } from "./pages/tracker-setup.tsx";
@@ -46,7 +47,7 @@ export function App(): VNode {
   const current = access.value;
   const isKnown = current.stage === "in" || current.stage === "sign-in";
   const token = fragment.value;
-  if (isKnown && path.value === "/join") return <JoinPage key={token} token={token} />;
+  if (isKnown && path.value === "/join") return <JoinPage key={token} fragment={token} />;
   if (isKnown && path.value === "/reset") return <ResetPage key={token} token={token} />;
   if (isKnown && path.value === "/forgot") return <ForgotPage />;
   if (current.stage === "displaced") return <DisplacedPage fleetName={current.fleetName} />;
@@ -97,7 +98,7 @@ function currentPage(session: Session): VNode {
   if (section === "trackers" && part === "data") return <TransferPage key={id} id={id} />;
   if (section === "trackers" && part === "share") return <SharePage key={id} id={id} />;
   if (section === "trackers" && part === "hand-over") return <HandOverPage key={id} id={id} />;
-  if (section === "claim") return <ClaimPage />;
+  if (section === "claim") return <ClaimPage fleet={fleet} />;
   if (section === "geofences") return <GeofencesPage id={id} />;
   if (section === "" || section === "trackers") return <MapPage tiles={tiles} selectedId={id} />;
   if (section === "incidents") return id ? <IncidentPage key={id} id={id} /> : <PanicsPage />;
@@ -110,6 +111,7 @@ function currentPage(session: Session): VNode {
   if (section === "gateways") return <GatewaysPage />;
   if (section === "handed-over") return <HandedOverPage />;
   if (section === "privacy") return <PrivacyPage />;
+  if (section === "quotas") return <QuotasPage />;
   if (section === "account") return <AccountPage email={user.email} />;
   if (section === "fleets") return <FleetsPage current={fleet} />;
   if (section === "members") return <MembersPage {...session} />;

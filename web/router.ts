@@ -8,7 +8,7 @@ export const fragment: Signal<string> = signal(location.hash.slice(1));
 
 export function navigate(to: string, { replace = false } = {}): void {
   if (replace) history.replaceState(null, "", to);
-  else if (to !== location.pathname + location.search) history.pushState(null, "", to);
+  else if (to !== location.pathname + location.search + location.hash) history.pushState(null, "", to);
   follow();
 }
 
@@ -26,6 +26,6 @@ export function startRouter(): void {
     const plain = event.button === 0 && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
     if (!plain || !link?.getAttribute("href")?.startsWith("/") || link.target || link.hasAttribute("download")) return;
     event.preventDefault();
-    navigate(link.pathname + link.search);
+    navigate(link.pathname + link.search + link.hash);
   });
 }

@@ -13,6 +13,7 @@ const SECTIONS: Tab[][] = [
     ["/members", "Members"],
     ["/tokens", "Tokens"],
     ["/privacy", "Privacy"],
+    ["/quotas", "Quotas"],
     ["/audit", "Audit"],
     ["/users", "Users"],
   ],
@@ -28,7 +29,7 @@ const TRACKER_TABS: Tab[] = [
 
 /** As on the server, whatever is not listed is for owners. */
 const FOR_EVERY_ROLE = [
-  /^\/(geofences|faults|drills|account|fleets|tokens)?$/,
+  /^\/(geofences|faults|drills|account|fleets|tokens|claim)?$/,
   /^\/incidents(\/|$)/,
   /^\/trackers\/\d+(\/(history|health|data))?$/,
 ];

@@ -19,6 +19,7 @@ export async function joinAsNewcomer(
     if (!(await spendOffer(tx, offer))) throw new Refusal("missing", SPENT);
     const userId = await insertUser(tx, email, passwordHash, false);
     if (!userId) throw new Refusal("conflict", "No new account can be made for this address. If it is yours, sign in.");
+    await tx`update users set self_made = true where id = ${userId}`;
     return { userId, fleetId: offer.fleetId ? await admit(tx, userId, offer) : await foundFleet(tx, userId, email) };
   });
 }

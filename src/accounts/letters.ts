@@ -30,8 +30,9 @@ export async function sendLetter(
   });
 }
 
-export function joinUrl(publicUrl: string, token: string): string {
-  return `${publicUrl}/join#${token}`;
+/** A buyer's claim code travels in the link, since mail often opens another browser than the label did. */
+export function joinUrl(publicUrl: string, token: string, claimCode?: string): string {
+  return `${publicUrl}/join#${token}${claimCode ? `.${claimCode}` : ""}`;
 }
 
 export function invitationLetter(url: string, inviter: string, fleetName: string, role: Role): Letter {

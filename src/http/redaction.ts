@@ -2,7 +2,7 @@
  * Viewers and responders must learn when a press would not get through, but not contacts' addresses, which can be
  * secret URLs, or how networks are reached. Providers and brokers quote both, so their words are withheld as well.
  */
-import type { Incident, Message, Network, Reach, TimelineEntry } from "./resources.ts";
+import type { Gateway, Incident, Message, Network, Reach, TimelineEntry } from "./resources.ts";
 
 const HIDDEN = "Only owners see the details.";
 /** The faults whose detail quotes a provider or a broker. */
@@ -36,6 +36,10 @@ function network(whole: Network): Network {
   };
 }
 
+function gateway(whole: Gateway): Gateway {
+  return { ...whole, setup: null, statusProblem: whole.statusProblem && HIDDEN };
+}
+
 function reach(whole: Reach): Reach {
   return { ...whole, failure: whole.failure && { ...whole.failure, answer: HIDDEN } };
 }
@@ -51,6 +55,8 @@ const REDACTIONS: Record<string, (whole: never) => object> = {
   "POST /incidents/{id}/resolve": incident,
   "GET /incidents/{id}/timeline": each(entry),
   "GET /networks": each(network),
+  "GET /gateways": each(gateway),
+  "GET /gateways/{id}": gateway,
   "GET /reach": reach,
 };
 

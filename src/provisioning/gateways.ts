@@ -20,6 +20,9 @@ import { GATEWAY_PROTOCOLS, type GatewayBoardId, type GatewayProtocol, type Regi
 import { idFromEui, randomEui } from "./identifiers.ts";
 import { PLANS } from "./radio.ts";
 
+/** For a fleet with quotas, since the server keeps asking for the status of each. */
+const MOST_OWN = 200;
+
 export interface NewGateway {
   networkId?: string;
   name: string;
@@ -43,6 +46,7 @@ export async function addGateway(
   fleetId: string,
   { accountKey, networkId, ...gateway }: NewGateway,
 ): Promise<{ id: string; stationKey: string | null }> {
+  await refuseIfFull(sql, fleetId, gateway.gatewayId ?? null);
   const stack = { ...await openNetwork(sql, vault, fleetId, networkId, []), apiKey: accountKey };
   const authenticated = gateway.protocol === "station";
   const owner = await checkAccountKey(stack, authenticated);
@@ -68,6 +72,18 @@ export async function addGateway(
   } catch (error) {
     if (!(error instanceof StackError)) throw error;
     throw new Refusal(error.kind, `${error.message} To finish, add it again with the gateway ID ${gatewayId}.`);
+  }
+}
+
+async function refuseIfFull(sql: Sql, fleetId: string, gatewayId: string | null): Promise<void> {
+  const { length } = await sql`
+    select from gateways
+    where fleet_id = ${fleetId} and board is not null and gateway_id is distinct from ${gatewayId} and has_quotas(${fleetId})`;
+  if (length >= MOST_OWN) {
+    throw new Refusal(
+      "conflict",
+      `This fleet has ${MOST_OWN} gateways of its own, which is the limit: remove one first.`,
+    );
   }
 }
 

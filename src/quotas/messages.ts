@@ -3,7 +3,8 @@ import type { Claim } from "../alerts/claims.ts";
 import type { ChannelId } from "../channels/channel.ts";
 import { announce } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
-import { type Metered, noteUse, readToday } from "./quotas.ts";
+import { leftInPool, POOL, RESERVE } from "./pool.ts";
+import { type Metered, noteUse, type Quotas, readToday } from "./quotas.ts";
 
 const METERS: Partial<Record<ChannelId, Metered>> = { sms: "sms", voice: "sms", email: "email" };
 export const METER_NAMES: Record<Metered, string> = { sms: "texts and calls", email: "emails" };
@@ -34,17 +35,40 @@ export async function spendQuota(sql: Sql, claim: Claim): Promise<string | null>
     await tx`select from messages where id = ${id} for no key update`;
     await tx`select pg_advisory_xact_lock(hashtext('fobwatch quota ' || coalesce(quota_key, id))) from fleets where id = ${fleetId}`;
     const { panics, others } = await readToday(tx, fleetId, name);
-    if ((panic ? panics : others) < most) {
-      await noteUse(tx, fleetId, name, { panic, sent: 1 });
-      await tx`update messages set copies_counted = ${copies + 1} where id = ${id}`;
-      return null;
+    const used = panic ? panics : others;
+    const hold = async (by: string, reason: string): Promise<string> => {
+      await tx`update messages set held = true where id = ${id}`;
+      await noteUse(tx, fleetId, by, { panic, held: 1 });
+      return `Held back: ${reason}.`;
+    };
+    if (used >= most) {
+      return await hold(
+        name,
+        `this fleet has reached its daily ${first ? "ceiling" : "quota"} of ${most} ${METER_NAMES[name]}`,
+      );
     }
-    await tx`update messages set held = true where id = ${id}`;
-    await noteUse(tx, fleetId, name, { panic, held: 1 });
-    return `Held back: this fleet has reached its daily ${first ? "ceiling" : "quota"} of ${most} ${
-      METER_NAMES[name]
-    }.`;
+    const left = name === "sms" ? await leftInPool(tx, fleetId, panic) : null;
+    if (left !== null) {
+      const isReserved = panic && first && used < RESERVE;
+      if (left <= 0 && !isReserved) return await hold(POOL, "this server has sent all of today's texts and calls");
+      await noteUse(tx, fleetId, POOL, { panic, sent: 1 });
+    }
+    await noteUse(tx, fleetId, name, { panic, sent: 1 });
+    await tx`update messages set copies_counted = ${copies + 1} where id = ${id}`;
+    return null;
   });
+}
+
+/** The channels on which not even a new panic's first message would go today. */
+export async function spentChannels(sql: Sql, fleetId: string): Promise<Metered[]> {
+  const [limits] = await sql<Pick<Quotas, "most">[]>`select most from quotas where has_quotas(${fleetId})`;
+  const spent: Metered[] = [];
+  for (const name of limits ? ["sms", "email"] as const : []) {
+    const { panics } = await readToday(sql, fleetId, name);
+    const left = name === "sms" && panics >= RESERVE ? await leftInPool(sql, fleetId, true) : null;
+    if (panics >= limits.most[`${name}Ceiling`] || (left !== null && left <= 0)) spent.push(name);
+  }
+  return spent;
 }
 
 /** Fails what a fleet has waiting beyond the limit. Panics are kept first, and then the newest. */

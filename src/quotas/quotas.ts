@@ -9,7 +9,7 @@ type Counted = typeof COUNTED[number];
 export type Metered = "sms" | "email";
 
 export interface Quotas {
-  /** A guest is a fleet with no administrator among its members. */
+  /** A guest is a fleet with no administrator among its owners. */
   appliesTo: "guests" | "all" | "none";
   most: Record<Counted | Metered | `${Metered}Ceiling`, number>;
 }

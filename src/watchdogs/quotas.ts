@@ -1,4 +1,5 @@
 import { METER_NAMES, MOST_WAITING } from "../quotas/messages.ts";
+import { POOL, RESERVE } from "../quotas/pool.ts";
 import type { Watchdog } from "./finding.ts";
 
 const daily = (name: string): { name: string; detail: string } => ({
@@ -10,6 +11,12 @@ const daily = (name: string): { name: string; detail: string } => ({
 const QUOTAS: Record<string, { name: string; detail: string }> = {
   sms: daily(METER_NAMES.sms),
   email: daily(METER_NAMES.email),
+  [POOL]: {
+    name: "the server's texts and calls",
+    detail:
+      `Some were held back today, because the server has sent its day's worth. Until midnight UTC, a panic's first ` +
+      `texts go only while you have had fewer than ${RESERVE} today. Email, ntfy and webhooks go on.`,
+  },
   trackers: {
     name: "trackers",
     detail: "Uplinks from new devices were refused today. Remove trackers, or ask the server's administrator for more.",

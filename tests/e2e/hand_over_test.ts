@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { renderSVG } from "uqr";
-import { addUser } from "../support/accounts.ts";
+import { addUser, mailedLink, PASSWORD } from "../support/accounts.ts";
 import { DESKTOP, openBrowser, PHONE } from "../support/browser.ts";
 import { startFobwatch } from "../support/fobwatch.ts";
 import { assertSound, click, fill, HOSTILE, openTracker } from "../support/pages.ts";
@@ -8,7 +8,7 @@ import { SQUARE, STATION, uplink } from "../support/uplinks.ts";
 
 for (const [size, options] of Object.entries({ desktop: DESKTOP, phone: { ...PHONE, colorScheme: "dark" as const } })) {
   Deno.test(`on a ${size}, a maker prints a label, and a buyer follows its link to a tracker of their own`, async () => {
-    await using fobwatch = await startFobwatch({ web: true });
+    await using fobwatch = await startFobwatch({ web: true, config: { signUp: true } });
     await fobwatch.deliver(uplink(SQUARE));
     const { page: maker, errors } = await openTracker(fobwatch, "/hand-over", options);
     await click(maker, "Make a label");
@@ -20,12 +20,23 @@ for (const [size, options] of Object.entries({ desktop: DESKTOP, phone: { ...PHO
     assert.equal(await maker.locator("body").innerText(), await maker.locator(".claim-label").innerText());
     await maker.emulateMedia({ media: "screen" });
 
-    const { credentials } = await addUser(fobwatch, "buyer@example.org");
+    const email = "buyer@example.org";
     await using buyer = await openBrowser(options);
     const { page } = buyer;
     await page.goto(link);
-    await fill(page, { Email: credentials.email, Password: credentials.password });
-    await click(page, "Sign in");
+    if (size === "desktop") {
+      await addUser(fobwatch, email);
+      await fill(page, { Email: email, Password: PASSWORD });
+      await click(page, "Sign in");
+    } else {
+      await click(page, "Create an account");
+      await page.getByRole("button", { name: "Email me a link" }).waitFor();
+      await fill(page, { Email: email });
+      await click(page, "Email me a link");
+      await page.goto((await mailedLink(fobwatch, email)).url);
+      await fill(page, { "Password": PASSWORD, "Repeat the password": PASSWORD });
+      await click(page, "Create account");
+    }
     await fill(page, { Name: HOSTILE });
     await assertSound(page);
     await click(page, "Claim");
@@ -35,6 +46,9 @@ for (const [size, options] of Object.entries({ desktop: DESKTOP, phone: { ...PHO
     await click(page, "Show on the map");
     await page.locator(".marker").waitFor();
     assert.equal(await page.getByText("There is no network").count(), 0);
+    await page.goto(`${fobwatch.url}/quotas`);
+    await page.getByText("1 of 10000").waitFor();
+    await assertSound(page);
 
     await maker.getByText("No such tracker").waitFor();
     await maker.goto(`${fobwatch.url}/handed-over`);

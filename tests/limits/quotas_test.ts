@@ -5,6 +5,7 @@ import { connect } from "../../src/db/connection.ts";
 import { claimTurns, requestEveryBackfill } from "../../src/networks/backfill-turns.ts";
 import { shedBacklogs } from "../../src/quotas/messages.ts";
 import { readUsage } from "../../src/quotas/quotas.ts";
+import { addUser, mailedLink } from "../support/accounts.ts";
 import { ANNA, latestIncident, settle } from "../support/alerts.ts";
 import { client, withToken } from "../support/api.ts";
 import { eventually } from "../support/eventually.ts";
@@ -14,12 +15,16 @@ import { SQUARE, uplink } from "../support/uplinks.ts";
 
 const { quotas } = parseConfig({});
 const startWith = (most: object, options = {}) =>
-  startFobwatch({ ...options, config: { quotas: { ...quotas, most: { ...quotas.most, ...most } } } });
+  startFobwatch({ ...options, config: { signUp: true, quotas: { ...quotas, most: { ...quotas.most, ...most } } } });
 
 /** A fleet without an administrator, whose network delivers by webhook. */
-async function addGuest({ url, api: admin }: Fobwatch) {
+async function addGuest(fobwatch: Fobwatch, { signsUp = false } = {}) {
+  const { url, api: admin } = fobwatch;
   const credentials = { email: "guest@example.org", password: "another long password" };
-  await admin.post("/users", credentials);
+  if (signsUp) {
+    await client(url).post("/sign-up", credentials);
+    await client(url).post("/join", { ...credentials, ...await mailedLink(fobwatch, credentials.email) });
+  } else await admin.post("/users", credentials);
   const api = await withToken(url, credentials);
   const { id, webhookSecret } = await api.post("/networks", { kind: "ttn", name: "Guest" });
   const network = client(url, { authorization: `Bearer ${webhookSecret}` });
@@ -44,6 +49,8 @@ Deno.test("past the quota only first messages go, up to the ceiling, and the fle
 
   await Promise.all(["a", "b", "c", "d", "e"].map((deviceId) => guest.send(deviceId, true)));
   assert.equal(await texts(), 3);
+  const { reachableContacts, spent } = await guest.api.get("/reach");
+  assert.deepEqual([reachableContacts, spent], [0, ["sms", "email"]]);
   const answers = (await guest.api.list("/incidents?kind=panic")).map(({ messages }) => messages[0].answer);
   assert.equal(answers.filter((answer) => /^Held back: .* ceiling of 3 texts/.test(answer)).length, 2);
   assert.deepEqual((await guest.api.get("/quotas")).today.sms, {
@@ -166,4 +173,54 @@ Deno.test("a fleet's hung webhooks take only its own places, and its backlog is 
     await sql`select count(*)::int as pending from messages where state = 'pending' and not sending`;
   assert.ok(pending > 0 && pending <= 100);
   await eventually(async () => (await latestIncident(guest, "fault"))?.title === "Quota reached: waiting messages");
+});
+
+Deno.test("those who signed up share a pool of texts, which cannot take a user's reserve or a buyer's ceiling", async () => {
+  await using fobwatch = await startWith({});
+  const { sql } = fobwatch.services();
+  const guest = await addGuest(fobwatch, { signsUp: true });
+  await guest.api.post("/contacts", ANNA);
+  const textsFor = async (deviceId) => {
+    await guest.send(deviceId, true);
+    await settle(fobwatch);
+    return fobwatch.twilio.received.splice(0).length;
+  };
+  await sql`insert into quota_use (quota_key, name, panic, sent, held) values (gen_random_uuid(), 'pool', true, 1999, 0)`;
+  assert.equal(await textsFor("last-of-the-pool"), 1);
+  await sql`update quota_use set sent = 9 where name = 'sms'`;
+  assert.equal(await textsFor("last-of-the-reserve"), 1);
+  assert.deepEqual((await guest.api.get("/reach")).spent, ["sms"]);
+  assert.equal(await textsFor("one-too-many"), 0);
+  assert.equal(
+    (await eventually(() => latestIncident(guest, "fault"))).title,
+    "Quota reached: the server's texts and calls",
+  );
+
+  await fobwatch.deliver(uplink(SQUARE));
+  await guest.api.post("/claims", await fobwatch.api.post(`/trackers/${(await fobwatch.tracker()).id}/claim-code`));
+  assert.equal(await textsFor("of-a-buyer"), 1);
+});
+
+Deno.test("a guest keeps the gateways heard last and a limited number of its own, whose servers only owners see", async () => {
+  await using fobwatch = await startWith({});
+  const { sql } = fobwatch.services();
+  const guest = await addGuest(fobwatch);
+  const { fleet } = await guest.api.get("/session");
+  await sql`
+    insert into gateways (fleet_id, gateway_id, name, last_heard_at)
+    select ${fleet.id}, n, case when n = 5002 then 'Named' else n::text end, now() - n * interval '1 s' from generate_series(1, 5002) n`;
+  assert.deepEqual(
+    (await sql`select name from gateways where gateway_id::int > 4998 order by 1`).map(({ name }) => name),
+    ["4999", "Named"],
+  );
+
+  await sql`
+    update gateways set board = 'gw-01-rpi', region = 'EU868', protocol = 'udp', eui = '0000000000000001',
+      api_url = 'https://stack.example.org', status_problem = 'stack.example.org refused', check_due_at = 'infinity'
+    where gateway_id::int <= 200`;
+  const gateway = { name: "Roof", region: "EU868", board: "gw-01-rpi", accountKey: "key" };
+  assert.match((await guest.api.request("POST", "/gateways", gateway)).body.detail, /200 gateways of its own/);
+  const viewer = await addUser(fobwatch, "viewer@example.org", { fleetId: fleet.id, role: "viewer" });
+  assert.match((await guest.api.request("GET", "/gateways")).text, /stack\.example/);
+  assert.doesNotMatch((await viewer.request("GET", "/gateways")).text, /stack\.example/);
 });

@@ -27,7 +27,7 @@ export function Entrance(
 }
 
 /** Asks the server to mail a link to an address. */
-export function MailMeForm({ route, token, sent }: { route: string; token?: string; sent: string }): VNode {
+export function MailMeForm({ route, fields, sent }: { route: string; fields?: object; sent: string }): VNode {
   const [asked, setAsked] = useState(false);
   if (asked) {
     return (
@@ -41,7 +41,7 @@ export function MailMeForm({ route, token, sent }: { route: string; token?: stri
   return (
     <Form
       submitLabel="Email me a link"
-      onSubmit={({ email }) => call("POST", route, { email, token }).then(() => setAsked(true))}
+      onSubmit={({ email }) => call("POST", route, { email, ...fields }).then(() => setAsked(true))}
     >
       <EmailField />
     </Form>

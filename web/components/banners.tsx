@@ -101,12 +101,15 @@ function StillPressed({ incident: { id, trackerName, lastFrameAt, messages } }: 
   );
 }
 
-function whyNobody({ contacts, reachableContacts, providers }: Reach): string | null {
+function whyNobody({ contacts, reachableContacts, providers, spent }: Reach): string | null {
   if (reachableContacts > 0) return null;
   if (!providers.sms && !providers.email) {
     return `Neither SMS nor email is set up${contacts === 0 ? ", and there are no contacts" : ""}.`;
   }
   if (contacts === 0) return "There are no contacts.";
+  if (spent.length > 0) {
+    return `The daily ceiling of ${spent.map((id) => CHANNELS[id].name).join(" and ")} is reached, until midnight UTC.`;
+  }
   if (providers.sms && providers.email) return "The last message to every address failed.";
   return providers.sms
     ? "Only SMS is set up, and no contact has a phone number that works."

@@ -1,17 +1,32 @@
 import type { VNode } from "preact";
-import { call, type Tracker } from "../api.ts";
+import { call, type Fleet, type Tracker } from "../api.ts";
 import { Form, Input, type Values } from "../components/form.tsx";
 import { Page } from "../components/page.tsx";
+import { Note } from "../components/readouts.tsx";
 import { navigate } from "../router.ts";
 
-export function ClaimPage(): VNode {
+export function ClaimPage({ fleet }: { fleet: Fleet }): VNode {
   async function claim(values: Values): Promise<void> {
     const { id } = await call<Tracker>("POST", "/claims", values);
     navigate(`/trackers/${id}/setup`, { replace: true });
   }
 
+  if (fleet.role !== "owner") {
+    return (
+      <Page title="Claim a tracker" narrow>
+        <Note>
+          Only an owner can add a tracker to {fleet.name}.{" "}
+          <a href="/fleets">Switch to a fleet of your own, or create one</a>, and scan the label again.
+        </Note>
+      </Page>
+    );
+  }
   return (
-    <Page title="Claim a tracker" lead="It moves to this fleet, and off its supplier’s map." narrow>
+    <Page
+      title="Claim a tracker"
+      lead={`It leaves its supplier’s map for the fleet ${fleet.name}, whose members will see it.`}
+      narrow
+    >
       <div class="card card-form">
         <Form submitLabel="Claim" onSubmit={claim} onCancel={() => navigate("/")}>
           <Input

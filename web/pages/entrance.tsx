@@ -1,26 +1,35 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { CLAIM_CODE } from "../../src/hand-over/code-format.ts";
 import { Entrance, MailMeForm } from "../accounts/entrance.tsx";
-import { agreed, EmailField, NewPasswordFields } from "../accounts/fields.tsx";
+import { agreed, EmailField, KeepTokensField, NewPasswordFields } from "../accounts/fields.tsx";
 import { SignInForm } from "../accounts/sign-in-form.tsx";
 import { call, type Session } from "../api.ts";
 import { Form, type Values } from "../components/form.tsx";
 import { Note } from "../components/readouts.tsx";
+import { fragment, path } from "../router.ts";
 import { enter, server } from "../session.ts";
 
-const BACK = (
-  <p class="entrance-links">
-    <a href="/">Back to sign-in</a>
-  </p>
-);
+function BackToSignIn({ href = "/" }: { href?: string }): VNode {
+  return (
+    <p class="entrance-links">
+      <a href={href}>Back to sign-in</a>
+    </p>
+  );
+}
 
 export function SignInPage(): VNode {
+  const isClaiming = path.value === "/claim";
+  const { signUp } = server.value!;
+  const claimLead = signUp
+    ? "To claim your tracker, sign in or create an account."
+    : "Sign in to claim your tracker. If you have no account, ask its supplier for one.";
   return (
-    <Entrance title="Sign in" lead="See your trackers, and answer a press.">
+    <Entrance title="Sign in" lead={isClaiming ? claimLead : "See your trackers, and answer a press."}>
       <SignInForm />
       <p class="entrance-links">
         <a href="/forgot">Forgot your password?</a>
-        {server.value?.signUp && <a href="/sign-up">Create an account</a>}
+        {signUp && <a href={isClaiming ? `/sign-up#${fragment.value}` : "/sign-up"}>Create an account</a>}
       </p>
     </Entrance>
   );
@@ -28,15 +37,24 @@ export function SignInPage(): VNode {
 
 export function SignUpPage(): VNode {
   const { signUp, sendsMail } = server.value!;
+  const claimCode = CLAIM_CODE.test(fragment.value) ? fragment.value : undefined;
   return (
     <Entrance title="Create an account" lead="It comes with a fleet of your own, which only you can see.">
-      {signUp && sendsMail ? <MailMeForm route="/sign-up" sent="The link in it lets you choose a password." /> : (
-        <Note>
-          {signUp ? "This server cannot send email to confirm your address" : "This server has no open sign-up"}. Ask
-          for an invitation.
-        </Note>
-      )}
-      {BACK}
+      {signUp && sendsMail
+        ? (
+          <MailMeForm
+            route="/sign-up"
+            fields={{ claimCode }}
+            sent={`The link in it lets you choose a password${claimCode ? ", and claim your tracker" : ""}.`}
+          />
+        )
+        : (
+          <Note>
+            {signUp ? "This server cannot send email to confirm your address" : "This server has no open sign-up"}. Ask
+            for an invitation.
+          </Note>
+        )}
+      <BackToSignIn href={claimCode && `/claim#${claimCode}`} />
     </Entrance>
   );
 }
@@ -56,7 +74,7 @@ export function ForgotPage(): VNode {
             This server cannot send email. Ask whoever runs it to use <code>fobwatch user reset-password</code>.
           </Note>
         )}
-      {BACK}
+      <BackToSignIn />
     </Entrance>
   );
 }
@@ -64,7 +82,7 @@ export function ForgotPage(): VNode {
 export function ResetPage({ token }: { token: string }): VNode {
   const [done, setDone] = useState(false);
   async function reset(values: Values): Promise<void> {
-    await call("POST", "/password-reset/confirm", { ...agreed(values), token });
+    await call("POST", "/password-reset/confirm", { ...agreed(values), token, keepTokens: Boolean(values.keepTokens) });
     setDone(true);
   }
   if (done) {
@@ -78,6 +96,7 @@ export function ResetPage({ token }: { token: string }): VNode {
     <Entrance title="Choose a new password" lead="This signs you out everywhere.">
       <Form submitLabel="Change password" onSubmit={reset}>
         <NewPasswordFields label="New password" />
+        <KeepTokensField />
       </Form>
       <p class="entrance-links">
         <a href="/forgot">Ask for a new link</a>

@@ -24,8 +24,10 @@ const HOME = (
   </p>
 );
 
-/** Behind the link of an invitation or a sign-up. */
-export function JoinPage({ token }: { token: string }): VNode {
+/** Behind the link of an invitation or a sign-up. A buyer's has their claim code after the token. */
+export function JoinPage({ fragment }: { fragment: string }): VNode {
+  const [token, claimCode] = fragment.split(".");
+  const next = claimCode ? `/claim#${claimCode}` : "/";
   const { data: offer, error } = useResource(() => call<Offer>("POST", "/join/preview", { token }), []);
   if (!offer) {
     return (
@@ -46,7 +48,7 @@ export function JoinPage({ token }: { token: string }): VNode {
     return (
       <Entrance title="You have an account" lead={`${email} can sign in already.`}>
         <p class="entrance-links">
-          <a href="/">Sign in</a>
+          <a href={next}>Sign in</a>
           <a href="/forgot">Forgot your password?</a>
         </p>
       </Entrance>
@@ -59,7 +61,7 @@ export function JoinPage({ token }: { token: string }): VNode {
     >
       {session.value
         ? <AsUser {...{ offer, token }} me={session.value.user.email} />
-        : <AsStranger {...{ offer, token }} />}
+        : <AsStranger {...{ offer, token, next }} />}
     </Entrance>
   );
 }
@@ -84,12 +86,12 @@ function AsUser({ offer: { email }, token, me }: OfferProps & { me: string }): V
   );
 }
 
-function AsStranger({ offer: { email, hasAccount }, token }: OfferProps): VNode {
+function AsStranger({ offer: { email, hasAccount }, token, next }: OfferProps & { next: string }): VNode {
   const [returning, setReturning] = useState(hasAccount);
 
   async function create(values: Values): Promise<void> {
     const fresh = await call<Session>("POST", "/join", { ...agreed(values), token });
-    navigate("/", { replace: true });
+    navigate(next, { replace: true });
     enter(fresh);
   }
 
@@ -98,7 +100,7 @@ function AsStranger({ offer: { email, hasAccount }, token }: OfferProps): VNode 
       {returning
         ? <SignInForm email={email} />
         : !email && server.value!.sendsMail
-        ? <MailMeForm route="/sign-up" token={token} sent="The link in it lets you choose a password, and join." />
+        ? <MailMeForm route="/sign-up" fields={{ token }} sent="The link in it lets you choose a password, and join." />
         : (
           <Form submitLabel="Create account" onSubmit={create}>
             {email

@@ -14,6 +14,7 @@ import {
 import { measureReach } from "../../alerts/reach.ts";
 import { Refusal } from "../../errors.ts";
 import { trustAfter } from "../../outbound/trust.ts";
+import { spentChannels } from "../../quotas/messages.ts";
 import { body, json, Line, pageOf, pageQuery, type Router, router, TimeZone, UUID, UuidParam } from "../openapi.ts";
 import { found, refuse } from "../problem.ts";
 import { Contact, Reach } from "../resources.ts";
@@ -57,6 +58,11 @@ function checked<Typed extends ContactFields>(
   }
   return fields as Typed;
 }
+
+const ReachToday = Reach.extend({
+  spent: z.array(z.enum(["sms", "email"])).describe("Channels whose daily ceiling is reached, and which reach nobody"),
+});
+export type ReachToday = z.infer<typeof ReachToday>;
 
 export function contactRoutes({ sql, vault, channels }: Services): Router {
   const routes = router();
@@ -124,9 +130,15 @@ export function contactRoutes({ sql, vault, channels }: Services): Router {
       method: "get",
       path: "/reach",
       summary: "Learn whether a press would reach anyone",
-      responses: { 200: json("The contacts, and the providers that this server has", Reach) },
+      responses: { 200: json("The contacts, and the providers that this server has", ReachToday) },
     }),
-    async (c) => c.json(await measureReach(sql, c.var.caller.fleetId, channels)),
+    async (c) => {
+      const { fleetId } = c.var.caller;
+      const [reach, spent] = await Promise.all([measureReach(sql, fleetId, channels), spentChannels(sql, fleetId)]);
+      const open = Object.fromEntries(Object.entries(channels).filter(([id]) => !spent.some((name) => name === id)));
+      const { reachableContacts } = spent.length > 0 ? await measureReach(sql, fleetId, open) : reach;
+      return c.json({ ...reach, reachableContacts, spent });
+    },
   );
 
   return routes;

@@ -4,6 +4,7 @@ import { Email, Password } from "../../accounts/credentials.ts";
 import { createSignUp, findOffer, type Offer as WholeOffer } from "../../accounts/invitations.ts";
 import { joinAsNewcomer, SPENT } from "../../accounts/joining.ts";
 import { joinUrl, signUpLetter } from "../../accounts/letters.ts";
+import { CLAIM_CODE } from "../../hand-over/code-format.ts";
 import { Offer, Session } from "../account-resources.ts";
 import { ration } from "../attempts.ts";
 import { startSession } from "../auth.ts";
@@ -14,6 +15,7 @@ import type { Services } from "../services.ts";
 import { describeSession } from "./session.ts";
 
 const CLOSED = "This server has no open sign-up: ask for an invitation.";
+const ClaimCode = z.string().regex(CLAIM_CODE).describe("The link then leads on to claiming this tracker");
 const TRIES_PER_LINK = { most: 5, within: "1 hour" };
 
 /** How a stranger gets an account. Where there is mail, an address is proved before anything is said about it. */
@@ -28,18 +30,18 @@ export function joinRoutes(services: Services): Router {
       path: "/sign-up",
       summary: "Ask for an account, where sign-up is open or with the token of an invitation by link",
       security: [],
-      request: { body: body(z.object({ email: Email, token: Secret.optional() })) },
+      request: { body: body(z.object({ email: Email, token: Secret.optional(), claimCode: ClaimCode.optional() })) },
       responses: { 202: { description: "A link is on its way to the address" } },
     }),
     async (c) => {
-      const { email, token } = c.req.valid("json");
+      const { email, token, claimCode } = c.req.valid("json");
       const offer = token ? await offerOf(token) : null;
       if (offer ? offer.email : !signUp) refuse(403, offer ? "This link is for one address only." : CLOSED);
       await mailLater(
         c,
         services,
         email,
-        async () => signUpLetter(joinUrl(publicUrl, await createSignUp(sql, email, offer?.id ?? null))),
+        async () => signUpLetter(joinUrl(publicUrl, await createSignUp(sql, email, offer?.id ?? null), claimCode)),
       );
       return c.body(null, 202);
     },

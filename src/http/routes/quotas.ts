@@ -17,6 +17,7 @@ const Usage = z.object({
   today: z.object({ sms: DailyUse, email: DailyUse }).nullable()
     .describe("Since midnight UTC; calls count as sms. Null for a fleet without quotas"),
 }).openapi("Usage");
+export type Usage = z.infer<typeof Usage>;
 
 export function quotaRoutes({ sql }: Services): Router {
   const routes = router();

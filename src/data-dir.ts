@@ -1,21 +1,26 @@
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { describeError, OperatorError } from "./errors.ts";
+import { replaceDurably } from "./durable.ts";
+import { describeError, diskFull, isDiskFull, OperatorError } from "./errors.ts";
 
 const LOCK_FILE = "fobwatch.lock";
 /** How long a server that is just stopping gets to let go of the folder. */
 const LOCK_PATIENCE_MS = 3000;
 
 /** Creates the data folder and keeps other servers out of it. The system drops the lock however this process ends. */
-export async function lockDataDir(dir: string): Promise<Disposable> {
+export async function lockDataDir(
+  dir: string,
+  remedy = "stop it, or give this one its own FOBWATCH_DATA_DIR",
+): Promise<Disposable> {
   const path = join(dir, LOCK_FILE);
   let file: Deno.FsFile;
   try {
     await Deno.mkdir(dir, { recursive: true, mode: 0o711 });
     file = await Deno.open(path, { create: true, write: true, mode: 0o600 });
   } catch (cause) {
+    if (isDiskFull(cause)) throw diskFull(dir, cause);
     throw new OperatorError(
       `Cannot write to ${dir} (${describeError(cause)}): set FOBWATCH_DATA_DIR to a folder that you can write to.`,
       { cause },
@@ -25,15 +30,16 @@ export async function lockDataDir(dir: string): Promise<Disposable> {
   while (!(await file.tryLock(true))) {
     if (Date.now() > deadline) {
       file.close();
-      const pid = await Deno.readTextFile(path).catch(() => "unknown");
+      const pid = await Deno.readTextFile(path).catch(() => "") || "unknown";
       throw new OperatorError(
-        `Another Fobwatch (process ${pid}) is using ${dir}: stop it, or give this one its own FOBWATCH_DATA_DIR.`,
+        `Another Fobwatch (process ${pid}) is using ${dir}: ${remedy}.`,
       );
     }
     await sleep(100);
   }
   await file.truncate();
-  await file.write(new TextEncoder().encode(String(Deno.pid)));
+  // Only for the message above, so a full disk need not stop a start here.
+  await file.write(new TextEncoder().encode(String(Deno.pid))).catch(() => {});
   return file;
 }
 
@@ -46,10 +52,9 @@ export async function isDataDirInUse(dir: string): Promise<boolean> {
 /** The 64 hex digits in a file that only its owner can read, generated on first use. */
 export async function keepSecret(path: string): Promise<string> {
   if (!existsSync(path)) {
-    using draft = await Deno.open(`${path}.new`, { create: true, write: true, truncate: true, mode: 0o600 });
-    await draft.write(new TextEncoder().encode(`${randomBytes(32).toString("hex")}\n`));
-    await draft.sync();
-    await Deno.rename(`${path}.new`, path);
+    await replaceDurably(path, `${randomBytes(32).toString("hex")}\n`).catch((cause) => {
+      throw isDiskFull(cause) ? diskFull(dirname(path), cause) : cause;
+    });
   }
   const secret = (await Deno.readTextFile(path)).trim();
   if (!/^[0-9a-f]{64}$/i.test(secret)) {

@@ -23,3 +23,15 @@ export function describeError(error: unknown): string {
   if (error instanceof TypeError && error.cause) return describeError(error.cause);
   return error.message.trim().split("\n")[0] || error.name;
 }
+
+/** By the code of the system or of Postgres, or else by the words, which are all that a program's output has. */
+export function isDiskFull(error: unknown): boolean {
+  const { code, cause } = Object(error);
+  return ["ENOSPC", "EDQUOT", "53100"].includes(code) ||
+    /no space left on device|disk quota exceeded|not enough space on the disk/i.test(describeError(error)) ||
+    (cause !== undefined && isDiskFull(cause));
+}
+
+export function diskFull(folder: string, cause: unknown): OperatorError {
+  return new OperatorError(`The disk of ${folder} is full: make room there.`, { cause });
+}

@@ -1,3 +1,43 @@
 import type { Command } from "commander";
+import { backUp } from "../backup/backup.ts";
+import { backupPath } from "../backup/paths.ts";
+import { watchFromTerminal } from "../backup/progress.ts";
+import { keyPath, opensSecrets, presentKey } from "../backup/secret-key.ts";
+import { parseConfig, readEnvironment } from "../config.ts";
+import { reachDatabase } from "../db/open.ts";
+import { OperatorError } from "../errors.ts";
+import { addRestoreCommand } from "./restore.ts";
 
-export function addBackupCommand(_program: Command): void {}
+export function addBackupCommand(program: Command): void {
+  program.command("backup")
+    .description("write the whole database to a file, whether the server is running or not")
+    .argument("[file]", "a file, or a folder for one that is named by the time (default: this folder)")
+    .option("--with-key", "put the secret key in the file too")
+    .action(backup);
+  addRestoreCommand(program);
+}
+
+async function backup(typed: string | undefined, { withKey }: { withKey?: boolean }): Promise<void> {
+  const config = parseConfig(readEnvironment());
+  const path = backupPath(typed);
+  let rows: number;
+  {
+    using watch = watchFromTerminal();
+    await using database = await reachDatabase(config);
+    const secretKey = withKey ? await presentKey(config) : undefined;
+    if (withKey && !(secretKey && await opensSecrets(database.sql, secretKey))) {
+      throw new OperatorError(
+        "The server's secret key is not here: set FOBWATCH_SECRET_KEY or FOBWATCH_DATA_DIR as it is for the server.",
+      );
+    }
+    rows = await backUp(database.sql, path, { ...watch, secretKey });
+  }
+  const megabytes = ((await Deno.stat(path)).size / 1e6).toFixed(2);
+  console.log(`Backed up ${rows.toLocaleString("en")} rows to ${path} (${megabytes} MB).`);
+  console.error(
+    withKey
+      ? "The secret key is in the file: whoever has the file can read your networks' API keys."
+      : "The secret key is not in the file, and a restored server cannot use your networks' API keys without it: " +
+        `keep a copy of ${config.secretKey ? "FOBWATCH_SECRET_KEY" : keyPath(config.dataDir)}, or add --with-key.`,
+  );
+}

@@ -5,14 +5,34 @@ import { connect, type Sql } from "./connection.ts";
 import { findEmbeddedPostgres, hasEmbeddedPostgres, startEmbeddedPostgres } from "./embedded.ts";
 import { migrate } from "./migrate.ts";
 
+type Settings = Pick<Config, "databaseUrl" | "dataDir">;
+type Database = AsyncDisposable & { sql: Sql };
+
 /** Opens this installation's database for a command, whether the server is running or not. */
-export async function openDatabase(
-  { databaseUrl, dataDir }: Pick<Config, "databaseUrl" | "dataDir">,
-): Promise<AsyncDisposable & { sql: Sql }> {
+export async function openDatabase(config: Settings): Promise<Database> {
   await using parts = new AsyncDisposableStack();
-  const sql = parts.use(await connect(databaseUrl ?? await reachEmbedded(dataDir, parts), 0));
+  const { sql } = parts.use(await reachDatabase(config));
   await migrate(sql);
   return Object.assign(parts.move(), { sql });
+}
+
+/** The same, but leaves the schema as it is. */
+export async function reachDatabase({ databaseUrl, dataDir }: Settings): Promise<Database> {
+  await using parts = new AsyncDisposableStack();
+  const sql = await connectIn(parts, databaseUrl ?? await reachEmbedded(dataDir, parts));
+  return Object.assign(parts.move(), { sql });
+}
+
+/** Keeps servers out of the data folder, and makes the embedded database if there is none. */
+export async function takeDatabase({ databaseUrl, dataDir }: Settings): Promise<Database> {
+  await using parts = new AsyncDisposableStack();
+  parts.use(await lockDataDir(dataDir, "stop it first"));
+  const sql = await connectIn(parts, databaseUrl ?? parts.use(await startEmbeddedPostgres(dataDir)).url);
+  return Object.assign(parts.move(), { sql });
+}
+
+async function connectIn(parts: AsyncDisposableStack, url: string): Promise<Sql> {
+  return parts.adopt(await connect(url, 0), (sql) => sql.end({ timeout: 2 }));
 }
 
 async function reachEmbedded(dataDir: string, parts: AsyncDisposableStack): Promise<string> {

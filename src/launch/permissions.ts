@@ -2,6 +2,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { delimiter, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { asTyped, backupPath } from "../backup/paths.ts";
 import { type Config, parseConfig, readEnvironment } from "../config.ts";
 import { findPackage } from "../db/embedded-install.ts";
 import { installPrograms } from "../db/embedded-runner.ts";
@@ -20,6 +21,12 @@ interface Grants {
   run: string[];
 }
 
+/** Outside the data folder. */
+interface Files {
+  read: string[];
+  write: string[];
+}
+
 /** Libraries read the environment and ask about the system as they load. */
 const BASICS = ["--allow-env", "--allow-sys=uid,gid,homedir,hostname,networkInterfaces,osRelease,cpus"];
 /** Brokers, providers and webhooks are wherever users say. */
@@ -32,6 +39,7 @@ export async function planFor(args: string[], launchers: number[]): Promise<Plan
   const [command, action] = args;
   if (args.includes("--help") || args.includes("-h")) return offline();
   if (command === "demo") return await planDemo();
+  if (command === "backup" || command === "restore") return await planDatabaseUser(false, launchers, filesOf(args));
   if (DATABASE_USERS.includes(command)) return await planDatabaseUser(command === "serve", launchers);
   if (command !== "tracker" && command !== "gateway") return offline();
   if (action === "simulate") return offline();
@@ -52,7 +60,19 @@ async function planDemo(): Promise<Plan> {
   return { folder, flags: [...confinedTo(folder, read), "--allow-run"] };
 }
 
-async function planDatabaseUser(serves: boolean, launchers: number[]): Promise<Plan> {
+/** A backup is written under another name first, so it needs its whole folder. */
+function filesOf([command, ...args]: string[]): Files {
+  const file = args.find((arg, index) => !arg.startsWith("-") || args[index - 1] === "--");
+  if (command === "restore") return { read: [Deno.cwd(), asTyped(file ?? ".")], write: [] };
+  const folder = dirname(backupPath(file));
+  return { read: [Deno.cwd(), folder], write: [folder] };
+}
+
+async function planDatabaseUser(
+  serves: boolean,
+  launchers: number[],
+  files: Files = { read: [], write: [] },
+): Promise<Plan> {
   let config: Config;
   try {
     config = parseConfig(readEnvironment());
@@ -69,10 +89,10 @@ async function planDatabaseUser(serves: boolean, launchers: number[]): Promise<P
   }
   // Deno lets nothing write to a program that is listed, so a compiler that is yet to be downloaded cannot be listed.
   const mayRun = serves && config.mpyCrossUrl ? ["--allow-run"] : flag("run", run);
-  return { folder, flags: [...confinedTo(folder, read), ...mayRun] };
+  return { folder, flags: [...confinedTo(folder, [...read, ...files.read], files.write), ...mayRun] };
 }
 
-function confinedTo(folder: string, alsoRead: string[]): string[] {
+function confinedTo(folder: string, alsoRead: string[], alsoWrite: string[] = []): string[] {
   const own = [folder, ...existsSync(folder) ? [Deno.realPathSync(folder)] : []];
   const root = fileURLToPath(new URL("../../", import.meta.url));
   const packages = /^.*?[\\/]node_modules(?=[\\/])|^.*(?=[\\/]zod[\\/]\d)/.exec(
@@ -82,7 +102,7 @@ function confinedTo(folder: string, alsoRead: string[]): string[] {
     ...BASICS,
     NET,
     ...flag("read", [root, packages[0], resolve(".env"), ...own, ...alsoRead]),
-    ...flag("write", own),
+    ...flag("write", [...own, ...alsoWrite]),
   ];
 }
 

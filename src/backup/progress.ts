@@ -1,0 +1,30 @@
+/** How a long job is followed, and stopped. */
+export interface Watch {
+  progress?: (text: string) => void;
+  signal?: AbortSignal;
+}
+
+/** Shows progress on standard error, and makes Ctrl-C an orderly stop. A terminal has one line that is rewritten. */
+export function watchFromTerminal(): Required<Watch> & Disposable {
+  const isTerminal = Deno.stderr.isTerminal();
+  const rewrite = (text: string): number => Deno.stderr.writeSync(new TextEncoder().encode(`\r\x1b[K${text}`));
+  const stopping = new AbortController();
+  const stop = (): void => stopping.abort(new Error("it was interrupted"));
+  const signals = ["SIGINT", "SIGTERM"] as const;
+  for (const signal of signals) Deno.addSignalListener(signal, stop);
+  let shown = { step: "", atMs: 0 };
+  return {
+    signal: stopping.signal,
+    progress(text) {
+      const [step] = text.split(" ");
+      if (step === shown.step && performance.now() - shown.atMs < (isTerminal ? 100 : 5000)) return;
+      shown = { step, atMs: performance.now() };
+      if (isTerminal) rewrite(text);
+      else console.error(text);
+    },
+    [Symbol.dispose]() {
+      if (isTerminal) rewrite("");
+      for (const signal of signals) Deno.removeSignalListener(signal, stop);
+    },
+  };
+}

@@ -1,0 +1,53 @@
+/** Reading the whole database as it was at one moment, without making anything wait. */
+import { Buffer } from "node:buffer";
+import type { Queryable, Sql } from "../db/connection.ts";
+import { OperatorError } from "../errors.ts";
+import { isFobwatch, listMonths, listTables, pinSettings, quote, readSequences } from "./catalogue.ts";
+import { CHUNK_BYTES, type Header, type Part, type Table } from "./format.ts";
+
+export async function withSnapshot(
+  sql: Sql,
+  use: (header: Header, tables: AsyncIterable<Part>) => Promise<void>,
+): Promise<void> {
+  const tables = await listTables(sql);
+  if (!isFobwatch(tables)) {
+    throw new OperatorError("That database is not Fobwatch's: set FOBWATCH_DATABASE_URL as it is for the server.");
+  }
+  await sql.begin("isolation level repeatable read read only", async (tx) => {
+    await pinSettings(tx);
+    // Before the first query, which takes the snapshot: a partition dropped after that would be missing from it.
+    await tx.unsafe(`lock table ${quote(...tables.map(({ table }) => table))} in access share mode`);
+    if (JSON.stringify(await listTables(tx)) !== JSON.stringify(tables)) {
+      throw new OperatorError("The database was being upgraded: try again.");
+    }
+    const [{ schema, takenAt }] = await tx<{ schema: number; takenAt: Date }[]>`
+      select max(version) as schema, now() as taken_at from schema_migrations`;
+    const months = await listMonths(tx);
+    await keepMonths(tx, months);
+    const header = { schema, takenAt: takenAt.toISOString(), months, sequences: await readSequences(tx) };
+    await use(header, readTables(tx, tables));
+  });
+}
+
+/** Turns away whoever would drop a month before they ask for the table's lock, where ingest would queue behind them. */
+async function keepMonths(tx: Queryable, months: string[]): Promise<void> {
+  if ((await tx`select where to_regproc('month_lock') is not null`).length === 0) return;
+  await tx`select pg_advisory_xact_lock_shared(month_lock(month::timestamptz)) from unnest(${months}::text[]) month`;
+}
+
+async function* readTables(tx: Queryable, tables: Table[]): AsyncGenerator<Part> {
+  for (const { table, columns } of tables) {
+    yield { table, columns };
+    const rows = await tx.unsafe(`copy (select ${quote(...columns)} from ${quote(table)}) to stdout`).readable();
+    // Postgres sends each row alone, and compressing them one by one is slow.
+    let run: Buffer[] = [];
+    let bytes = 0;
+    for await (const chunk of rows) {
+      run.push(chunk);
+      if ((bytes += chunk.length) < CHUNK_BYTES) continue;
+      yield Buffer.concat(run);
+      [run, bytes] = [[], 0];
+    }
+    yield Buffer.concat(run);
+  }
+}

@@ -1,0 +1,54 @@
+import assert from "node:assert/strict";
+import { backUp } from "../../src/backup/backup.ts";
+import { countRows } from "../../src/backup/format.ts";
+import { withSnapshot } from "../../src/backup/snapshot.ts";
+import { connect } from "../../src/db/connection.ts";
+import { migrate } from "../../src/db/migrate.ts";
+import { dropEmptyPartitions } from "../../src/privacy/partitions.ts";
+import { createBackedUpSite } from "./support.ts";
+
+Deno.test("a backup is of one moment, and no write, new month, dropped month or starting node waits for it", async () => {
+  await using site = await createBackedUpSite(100);
+  await using sql = await connect(site.config.databaseUrl);
+  let positions = 0;
+  await withSnapshot(sql, async (_, parts) => {
+    await migrate(sql);
+    await sql`select ensure_partitions('2026-02-01T00:00Z')`;
+    await sql`insert into positions (tracker_id, fixed_at, lat, lon) values (2, '2026-02-01T00:00Z', 1, 1)`;
+    await sql`delete from positions where tracker_id = 1`;
+    // Whoever drops a month needs this lock before that of the table, for which ingest would queue too.
+    assert.deepEqual([...await sql`select pg_try_advisory_xact_lock(month_lock('2026-01-01T00:00Z'))`.values()], [[
+      false,
+    ]]);
+    await dropEmptyPartitions(sql, new Date("2026-02-02"));
+
+    let table;
+    for await (const part of parts) {
+      table = part.table ?? table;
+      if (table === "positions" && !part.table) positions += countRows(part);
+    }
+  });
+  assert.equal(positions, 100);
+  await dropEmptyPartitions(sql, new Date("2026-02-02"));
+  assert.deepEqual([...await sql`select to_regclass('positions_2026_01')`.values()], [[null]]);
+});
+
+Deno.test("a backup that fails leaves the last one, and no file but a backup is overwritten", async () => {
+  await using site = await createBackedUpSite(20_000);
+  await using sql = await connect(site.config.databaseUrl);
+  const { dataDir } = site.config;
+  const last = await Deno.readFile(site.file);
+
+  const stopping = new AbortController();
+  const progress = (text: string) => /positions: [1-9]/.test(text) && stopping.abort(new Error("it was interrupted"));
+  await assert.rejects(
+    backUp(sql, site.file, { progress, signal: stopping.signal }),
+    /No backup was made: it was interr/,
+  );
+  await assert.rejects(backUp(sql, `${dataDir}/none/file`), /there is no folder/);
+  assert.deepEqual(await Array.fromAsync(Deno.readDir(dataDir), ({ name }) => name), ["test.backup"]);
+  assert.deepEqual(await Deno.readFile(site.file), last);
+
+  await Deno.writeTextFile(site.file, "Notes");
+  await assert.rejects(backUp(sql, site.file), /exists and is not a backup/);
+});

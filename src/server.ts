@@ -1,14 +1,14 @@
 import { join } from "node:path";
-import { createFirstAdmin, createSetupToken, hasUsers } from "./accounts/users.ts";
 import { createVault } from "./accounts/vault.ts";
 import { startAlerting } from "./alerting.ts";
+import { CHANNEL_IDS } from "./channels/channel.ts";
 import { openChannels } from "./channels/channels.ts";
 import { takesReplies } from "./channels/twilio.ts";
 import { startChore } from "./chore.ts";
 import type { Config } from "./config.ts";
 import { keepSecret, lockDataDir } from "./data-dir.ts";
 import { listenForChanges } from "./db/changes.ts";
-import { connect, type Sql } from "./db/connection.ts";
+import { connect } from "./db/connection.ts";
 import { startEmbeddedPostgres } from "./db/embedded.ts";
 import { migrate } from "./db/migrate.ts";
 import { waitForPostgres } from "./db/wait.ts";
@@ -21,6 +21,8 @@ import { type Assets, loadAssets } from "./http/bundle.ts";
 import { listen } from "./http/listener.ts";
 import { webhookOnlyApp } from "./http/routes/webhook.ts";
 import type { Services } from "./http/services.ts";
+import { admitFirstUser } from "./nodes/first-user.ts";
+import { joinNodes } from "./nodes/node.ts";
 import { startRetention } from "./privacy/retention.ts";
 import { driveSettings } from "./provisioning/drive/settings.ts";
 import { saveQuotas } from "./quotas/quotas.ts";
@@ -58,7 +60,9 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
   const listener = parts.use(listen(config.host, config.port, config.trustedProxies));
   const publicUrl = config.publicUrl ?? listener.url;
   const vault = createVault(config.secretKey ?? await keepSecret(join(config.dataDir, "secret.key")));
-  const intake = parts.use(await openIntake(config.dataDir, vault));
+  // Of this run, not of its data folder, which may have been copied.
+  const nodeId = crypto.randomUUID();
+  const intake = parts.use(await openIntake(config.dataDir, vault, nodeId));
   const { queue, feeds } = intake;
   listener.serve(webhookOnlyApp(intake));
   assets ??= await loadAssets(join(config.dataDir, "web"));
@@ -68,20 +72,22 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
   if (feeds.count > 0) await waitForPostgres(databaseUrl, signal);
   await migrateWithoutLimit(databaseUrl);
   const sql = parts.adopt(await connect(databaseUrl), (sql) => sql.end({ timeout: 2 }));
+  const channels = openChannels(config, publicUrl);
+  const identity = { id: nodeId, vault, channels: CHANNEL_IDS.filter((id) => channels[id]) };
+  const node = parts.use(await joinNodes(sql, identity, signal));
   await saveQuotas(sql, config.quotas);
-  const setupToken = await admitFirstUser(sql, config);
+  const setupToken = await admitFirstUser(sql, nodeId, config.admin);
   const changes = await listenForChanges(sql);
 
-  const channels = openChannels(config, publicUrl);
   const bySms = Boolean(config.twilio && !config.smsGatewayUrl && takesReplies(config.twilio, publicUrl));
-  const { vital } = parts.use(startAlerting({ sql, changes, vault, channels, publicUrl, takesReplies: bySms }));
+  const { vital } = parts.use(startAlerting({ sql, changes, vault, channels, publicUrl, takesReplies: bySms, node }));
   parts.use(watchGateways(sql, vault, changes));
   parts.use(startChore("decode history again", 500, () => stepRedecode(sql)));
   parts.use(startRetention(sql));
   const fences: FenceCache = new Map();
   const tally = parts.use(new GatewayTally(sql));
   parts.use(
-    await intake.attach(sql, changes, async (batch) => {
+    await intake.attach(sql, changes, node, async (batch) => {
       const outcomes = await withinTrackerQuota(sql, batch, (batch) => ingest(sql, fences, batch, new Date()));
       tally.add(outcomes);
       return outcomes;
@@ -121,12 +127,4 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
 async function migrateWithoutLimit(databaseUrl: string): Promise<void> {
   await using sql = await connect(databaseUrl, 0);
   await migrate(sql);
-}
-
-/** While there is no user: creates the configured administrator, or else returns the token of a set-up link. */
-async function admitFirstUser(sql: Sql, { admin }: Config): Promise<string | null> {
-  if (await hasUsers(sql)) return null;
-  if (!admin) return await createSetupToken(sql);
-  await createFirstAdmin(sql, admin);
-  return null;
 }

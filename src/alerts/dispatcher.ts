@@ -5,6 +5,7 @@ import type { Changes } from "../db/changes.ts";
 import { isTransient, type Sql } from "../db/connection.ts";
 import { describeError } from "../errors.ts";
 import { log } from "../log.ts";
+import type { Node } from "../nodes/node.ts";
 import { PrivateAddressError } from "../outbound/addresses.ts";
 import { spendQuota } from "../quotas/messages.ts";
 import { Wakeup } from "../wakeup.ts";
@@ -22,6 +23,7 @@ import { linkTo } from "./links.ts";
 import { compose } from "./wording.ts";
 
 export interface Sender {
+  node: Pick<Node, "hasPeerFor">;
   sql: Sql;
   changes: Changes;
   vault: Vault;
@@ -96,7 +98,9 @@ async function dispatch(sender: Sender, id: ChannelId, stopping: AbortSignal, cu
   while (!cutOff.aborted) {
     const lastRound = stopping.aborted && sends.size === 0;
     try {
-      for (const claim of await claimMessages(sql, id, PLACES[id], [...sends.keys()])) {
+      // With no provider anywhere, messages are claimed all the same, so that each says why it waits.
+      const isForAnother = !sender.channels[id] && sender.node.hasPeerFor(id);
+      for (const claim of isForAnother ? [] : await claimMessages(sql, id, PLACES[id], [...sends.keys()])) {
         const sending = send(sender, claim, cutOff).finally(() => {
           sends.delete(claim);
           wakeup.ring();

@@ -47,7 +47,7 @@ export function requireThingsStack({ kind, name }: Pick<SavedNetwork, "kind" | "
 export async function readSaved(sql: Sql, vault: Vault, fleetId: string, id?: string): Promise<SavedNetwork[]> {
   const rows = await sql<(SavedNetwork & { sealedApiKey: Uint8Array | null })[]>`
     select id, kind, name, mqtt_url, username, sealed_api_key, ca_certificate, api_url, identity_url, command_topic,
-      trusted_urls
+      trusted_urls, sessions
     from networks
     where fleet_id = ${fleetId} and (${id ?? null}::uuid is null or id = ${id ?? null})`;
   return rows.map(({ sealedApiKey, ...network }) => ({ ...network, apiKey: sealedApiKey && vault.open(sealedApiKey) }));

@@ -10,6 +10,10 @@ export class Acks {
     this.#write = write;
   }
 
+  get owing(): boolean {
+    return this.#owed.length > 0;
+  }
+
   /** Gives the function to call once the message is durable. */
   owe(messageId: number): () => void {
     const ack = { messageId, ready: false };

@@ -9,8 +9,11 @@ const LOOK_EVERY_MS = LEASE_MS / 4;
 const AT_ONCE = 8;
 const STOP_MS = 1000;
 
-/** Fetches what the live feed missed from each network's storage: at start, after each gap, and every minute. */
-export function startBackfill(parts: ReadParts, changes: Changes): AsyncDisposable {
+/**
+ * Fetches what the live feed missed from each network's storage: at start, after each gap, and every minute.
+ * While `mayRead` is false, it leaves that to the other nodes.
+ */
+export function startBackfill(parts: ReadParts, changes: Changes, mayRead: () => boolean): AsyncDisposable {
   const { sql } = parts;
   const turns = new Set<Turn>();
   const stopping = new AbortController();
@@ -38,7 +41,7 @@ export function startBackfill(parts: ReadParts, changes: Changes): AsyncDisposab
         if (!started) await requestEveryBackfill(sql);
         started = true;
         await extendLeases(sql, [...turns]);
-        (await claimTurns(sql, AT_ONCE - turns.size)).forEach(take);
+        if (mayRead()) (await claimTurns(sql, AT_ONCE - turns.size)).forEach(take);
         failing = false;
       } catch (error) {
         if (!failing && !signal.aborted) log("Cannot see which networks to backfill, and will keep trying", error);

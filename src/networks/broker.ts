@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import net from "node:net";
 import tls from "node:tls";
-import { MqttClient } from "mqtt";
+import { type IConnackPacket, MqttClient } from "mqtt";
 import { describeError } from "../errors.ts";
 import { guardedHost, hostOf, PrivateAddressError } from "../outbound/addresses.ts";
 import { within } from "../within.ts";
@@ -16,6 +16,12 @@ export interface Broker {
   caCertificate?: string | null;
   /** An administrator saved the address, so it may be private. */
   trusted?: boolean;
+}
+
+interface Greeting {
+  clientId?: string;
+  clean?: boolean;
+  protocolVersion?: 4 | 5;
 }
 
 export const ANSWER_TIMEOUT_MS = 15_000;
@@ -34,12 +40,12 @@ const LOGIN_REMEDIES: Record<NetworkKind, string> = {
 /** One attempt: the client does not reconnect. */
 export function connectToBroker(
   broker: Broker,
-  { clientId = `fobwatch-${randomBytes(6).toString("hex")}`, clean = true }: { clientId?: string; clean?: boolean },
+  { clientId = `fobwatch-${randomBytes(6).toString("hex")}`, clean = true, protocolVersion = 4 }: Greeting,
 ): MqttClient {
   const { username, password } = broker;
   const socket = openSocket(broker);
   const client = new MqttClient(() => socket, {
-    protocolVersion: 4,
+    protocolVersion,
     clientId,
     clean,
     username: username ?? undefined,
@@ -73,7 +79,7 @@ function openSocket({ url, caCertificate, trusted }: Broker): net.Socket {
 /** Connects with a clean session, does the work and leaves. Gives null, or why it failed. */
 export async function visitBroker(
   broker: Broker,
-  { clientId, work }: { clientId?: string; work?(client: MqttClient): Promise<unknown> },
+  { work, ...greeting }: Omit<Greeting, "clean"> & { work?(client: MqttClient, answer: IConnackPacket): unknown },
 ): Promise<string | null> {
   const { promise: ended, resolve: end } = Promise.withResolvers<string | null>();
   const fail = (error: unknown): void => end(explain(error, broker));
@@ -81,15 +87,15 @@ export async function visitBroker(
   let client: MqttClient | undefined;
   try {
     let admitted = false;
-    client = connectToBroker(broker, { clientId });
+    client = connectToBroker(broker, greeting);
     client.on("error", fail);
     client.on(
       "close",
       () => end(admitted ? "The broker hung up: check that this user may publish commands." : HUNG_UP),
     );
-    client.on("connect", () => {
+    client.on("connect", (answer) => {
       admitted = true;
-      Promise.resolve(work?.(client!)).then(() => end(null), fail);
+      Promise.resolve(work?.(client!, answer)).then(() => end(null), fail);
     });
   } catch (error) {
     fail(error);

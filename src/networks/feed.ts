@@ -1,20 +1,22 @@
 import type { Vault } from "../accounts/vault.ts";
 import type { Sql } from "../db/connection.ts";
-import { log } from "../log.ts";
 import { isTrusted } from "../outbound/trust.ts";
 import { Backlog } from "./chirpstack/backlog.ts";
 import type { Leases } from "./chirpstack/leases.ts";
 import { parseChirpstackMessage } from "./chirpstack/message.ts";
-import { clientIdOf, hasSession } from "./chirpstack/sessions.ts";
-import { eventFilter, eventOf } from "./chirpstack/topics.ts";
+import { hasSession, retireSession } from "./chirpstack/sessions.ts";
+import { eventOf } from "./chirpstack/topics.ts";
+import { Link } from "./link.ts";
 import { Logbook } from "./logbook.ts";
-import { type Delivery, staySubscribed, type Subscription } from "./mqtt.ts";
-import { type FeedSettings, type ListedFeed, saveFeedStatus } from "./networks.ts";
+import type { Delivery } from "./mqtt.ts";
+import type { FeedSettings, ListedFeed } from "./networks.ts";
+import { saveStatus } from "./status.ts";
 import type { Outcome } from "./traffic.ts";
 import { parseTtnMessage } from "./ttn/message.ts";
 import type { Arrival } from "./uplink.ts";
 
 export interface FeedParts {
+  nodeId: string;
   vault: Vault;
   leases: Leases;
   nodeStartedAt: Date;
@@ -24,117 +26,94 @@ export interface FeedParts {
   onChange(): void;
 }
 
-/** The Things Stack narrows the wildcard to the application that logged in, with or without a tenant. */
-const TTN_FILTER = "v3/+/devices/+/up";
-
-/** This node's connection to one network, and what it has to tell the database about that. */
+/** This node's connections to one network, and what it has to tell the database about them. */
 export class Feed {
-  readonly logbook: Logbook;
   readonly #parts: FeedParts;
   readonly #backlog: Backlog | undefined;
+  /** Both by session. A network without sessions has only 0. */
+  readonly #links = new Map<number, Link>();
+  readonly #logbooks = new Map<number, Logbook>();
   settings: FeedSettings;
-  /** Undefined while it is closed, as it is while another node holds the broker's session. */
-  #stop: AbortController | undefined;
-  /** Why it is not connected; null when it is; undefined before the first attempt has ended. */
-  #problem: string | null | undefined;
-  #subscribedAt: Date | undefined;
-  /** An attempt to connect has failed since the last that succeeded. */
-  #unreachable = false;
 
   constructor(settings: FeedSettings, parts: FeedParts) {
     this.settings = settings;
     this.#parts = parts;
-    this.logbook = new Logbook(settings.id, parts.nodeStartedAt);
     if (settings.kind === "chirpstack") this.#backlog = new Backlog(settings.id, settings.fleetId);
   }
 
-  get failing(): boolean {
-    return Boolean(this.#problem);
+  /** The sessions in which this node cannot connect. */
+  get failing(): number[] {
+    return [...this.#links].filter(([, { standing }]) => standing.status === "disconnected").map(([number]) => number);
   }
 
   /** Connects, connects again or lets go, as the settings and the leases now require. */
   follow(settings: FeedSettings): void {
-    const onDuty = !hasSession(settings) || this.#parts.leases.heldAs(settings.id);
-    if (!onDuty) {
-      // What this node last saw must not overwrite what the holder sees.
-      this.#unreachable = false;
-      this.#backlog!.qos = null;
-    }
-    const trustChanged = isTrusted(settings, "mqttUrl") !== isTrusted(this.settings, "mqttUrl");
-    if (!onDuty || settings.revision !== this.settings.revision || trustChanged) this.close();
+    const duties = hasSession(settings) ? this.#parts.leases.held(settings.id) : [0];
+    const changed = settings.revision !== this.settings.revision ||
+      isTrusted(settings, "mqttUrl") !== isTrusted(this.settings, "mqttUrl");
     this.settings = settings;
-    if (onDuty && !this.#stop) this.#open((this.#stop = new AbortController()).signal);
+    for (const [number, link] of this.#links) {
+      if (!duties.includes(number)) {
+        link.close();
+        this.#links.delete(number);
+      } else if (changed) link.open(settings);
+    }
+    for (const number of duties) if (!this.#links.has(number)) this.#addLink(number).open(settings);
+    // What this node last saw must not overwrite what the holder sees.
+    if (duties.length === 0) this.#backlog!.qos = null;
   }
 
   close(): void {
-    this.#stop?.abort();
-    this.#stop = this.#problem = this.#subscribedAt = undefined;
-    this.logbook.setListening(false);
+    this.#links.forEach((link) => link.close());
   }
 
-  async saveGaps(sql: Sql): Promise<void> {
-    const state = { subscribed: this.#problem === null, unreachable: this.#unreachable };
-    await this.logbook.save(sql, !this.#stop);
+  noteDropped(at: Date): void {
+    this.#logbook(0).noteDropped(at);
+  }
+
+  /** `covered` leaves a gap that now begins to another node: it is listening, or will know the gap's true cause. */
+  async saveGaps(sql: Sql, covered: boolean): Promise<void> {
+    const links = [...this.#links.values()];
+    const state = {
+      subscribed: links.length > 0 && links.every(({ subscribedAt }) => subscribedAt),
+      unreachable: links.some(({ unreachable }) => unreachable),
+    };
+    for (const [number, logbook] of [...this.#logbooks].sort(([a], [b]) => a - b)) {
+      await logbook.save(sql, covered || !this.#links.has(number));
+    }
     await this.#backlog?.save(sql, state);
   }
 
-  async saveStatus(sql: Sql, saved: ListedFeed): Promise<void> {
-    if (!saved.mqttUrl || !this.#stop) return;
-    const status = this.#problem === undefined ? "connecting" : this.#problem ? "disconnected" : "connected";
-    const reason = this.#problem ?? null;
-    // Nodes take turns at a broker that is down. That is one outage, whose length the watchdog must see.
-    if (hasSession(saved) && status === "connecting" && saved.status === "disconnected") return;
-    if (status !== saved.status || reason !== saved.statusReason) await saveFeedStatus(sql, saved, status, reason);
+  async save(sql: Sql, saved: ListedFeed): Promise<void> {
+    const { nodeId } = this.#parts;
+    const heardElsewhere = saved.connections.some((one) => one.nodeId !== nodeId && one.status === "connected");
+    await this.saveGaps(sql, heardElsewhere && !hasSession(saved));
+    const own = [...this.#links].map(([session, { standing }]) => ({ nodeId, session, ...standing }));
+    await saveStatus(sql, saved, nodeId, saved.mqttUrl ? own : []);
+    for (const [number, { emptied }] of this.#links) if (emptied) await retireSession(sql, saved, number);
   }
 
-  #open(signal: AbortSignal): void {
-    const { kind, mqttUrl: url, username, sealedApiKey, caCertificate } = this.settings;
-    if (!url) return this.logbook.setListening(true);
-    const password = sealedApiKey ? this.#parts.vault.open(sealedApiKey) : undefined;
-    if (password === null) {
-      const secret = kind === "ttn" ? "API key" : "password";
-      const remedy = `restore FOBWATCH_SECRET_KEY, or enter the ${secret} again`;
-      return this.#setProblem(`The ${secret} was saved under another secret key: ${remedy}.`);
-    }
-    staySubscribed({
-      ...{ kind, url, username, password, caCertificate, trusted: isTrusted(this.settings, "mqttUrl") },
-      ...this.#topics(),
-      onSubscribed: (sessionPresent) => signal.aborted || this.#setSubscribed(sessionPresent),
-      onProblem: (problem) => this.#setProblem(problem),
-      onMessage: (delivery) => this.#receive(delivery),
-    }, signal);
+  #logbook(number: number): Logbook {
+    return this.#logbooks.getOrInsertComputed(
+      number,
+      () => new Logbook(this.settings.id, this.#parts.nodeStartedAt, number),
+    );
   }
 
-  #topics(): Pick<Subscription, "filter" | "session"> {
-    const { id, kind, formerFilters } = this.settings;
-    if (kind === "ttn") return { filter: TTN_FILTER };
-    const session = { clientId: clientIdOf(id), formerFilters, contested: () => this.#parts.leases.inDoubt };
-    return { filter: eventFilter(this.settings), session };
+  #addLink(number: number): Link {
+    const { vault, leases, onChange } = this.#parts;
+    const link: Link = new Link(number, {
+      vault,
+      onChange,
+      contested: () => leases.inDoubt,
+      onListening: (listening, fate) => this.#logbook(number).setListening(listening, fate),
+      onMessage: (delivery) => this.#receive(delivery, link),
+    });
+    this.#links.set(number, link);
+    return link;
   }
 
-  #setSubscribed(sessionPresent: boolean): void {
-    const fate = !sessionPresent ? "lost" : this.#unreachable ? "unreachable" : "kept";
-    this.logbook.setListening(true, hasSession(this.settings) ? fate : undefined);
-    this.#subscribedAt = new Date();
-    this.#unreachable = false;
-    this.#report(null);
-  }
-
-  #setProblem(problem: string): void {
-    this.logbook.setListening(false);
-    this.#unreachable = !this.#subscribedAt;
-    this.#subscribedAt = undefined;
-    this.#report(problem);
-  }
-
-  #report(problem: string | null): void {
-    if (problem === this.#problem) return;
-    this.#problem = problem;
-    log(`Network "${this.settings.name}": ${problem ?? "connected."}`);
-    this.#parts.onChange();
-  }
-
-  #receive({ topic, payload, qos, settle }: Delivery): void {
+  #receive({ topic, payload, qos, settle }: Delivery, { subscribedAt }: Link): void {
     const arrivedAt = new Date();
     const message = this.settings.kind === "ttn"
       ? parseTtnMessage(payload, arrivedAt)
@@ -147,7 +126,7 @@ export class Feed {
     if (!("uplink" in message)) return this.#parts.deliver(arrival, () => settle(true));
 
     const { receivedAt } = message.uplink;
-    const waited = receivedAt < (this.#subscribedAt ?? arrivedAt);
+    const waited = receivedAt < (subscribedAt ?? arrivedAt);
     this.#parts.deliver(arrival, (result) => {
       if (waited && (result === "stored" || result === "spooled")) this.#backlog?.noteWaited(receivedAt);
       settle(result !== "lost");

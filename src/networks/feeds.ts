@@ -3,13 +3,15 @@ import { hashToken } from "../accounts/credentials.ts";
 import type { Changes } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import { log } from "../log.ts";
+import { forgetNodes, RENEW_EVERY_MS } from "../nodes/node.ts";
 import { Wakeup } from "../wakeup.ts";
 import { within } from "../within.ts";
-import { Leases, RENEW_EVERY_MS } from "./chirpstack/leases.ts";
-import { abandonSession, hasSession } from "./chirpstack/sessions.ts";
+import { Leases } from "./chirpstack/leases.ts";
+import { abandonSessions, hasSession } from "./chirpstack/sessions.ts";
 import { Feed, type FeedParts } from "./feed.ts";
 import { admitWebhook, type FeedSettings, listFeedSettings } from "./networks.ts";
 import type { Roster } from "./roster.ts";
+import { forgetConnections } from "./status.ts";
 import type { Arrival, NetworkKind } from "./uplink.ts";
 
 const RECHECK_MS = 10_000;
@@ -17,21 +19,24 @@ const LOOKUP_MS = 1000;
 const LAST_SAVE_MS = 2000;
 
 /**
- * The ways in from each network: one MQTT connection, and the webhook's secret. Both work without the database, which
+ * The ways in from each network: its MQTT connections, and the webhook's secret. Both work without the database, which
  * is kept told of each connection's status and of the gaps in it.
  */
 export class Feeds implements AsyncDisposable {
   readonly #parts: FeedParts;
   readonly #roster: Roster;
-  readonly #leases = new Leases();
+  readonly #leases: Leases;
   readonly #wakeup = new Wakeup();
   #feeds = new Map<string, Feed>();
+  /** Of the last run in this data folder. */
+  #formerIds: string[] = [];
   #sql: Sql | undefined;
   #following: Promise<void> | undefined;
   #stopping = false;
 
-  constructor({ roster, ...parts }: Pick<FeedParts, "vault" | "deliver"> & { roster: Roster }) {
+  constructor({ roster, ...parts }: Pick<FeedParts, "nodeId" | "vault" | "deliver"> & { roster: Roster }) {
     this.#roster = roster;
+    this.#leases = new Leases(parts.nodeId);
     this.#parts = { ...parts, leases: this.#leases, nodeStartedAt: new Date(), onChange: () => this.#wakeup.ring() };
   }
 
@@ -42,7 +47,8 @@ export class Feeds implements AsyncDisposable {
   /** Connects to the networks that the last run knew. */
   async resume(): Promise<void> {
     const networks = await this.#roster.load();
-    for (const { id, heldAs } of networks) if (heldAs) this.#leases.inherit(id, heldAs);
+    for (const { id, nodeId, held } of networks) if (nodeId) this.#leases.inherit(id, nodeId, held);
+    this.#formerIds = [...new Set(networks.flatMap(({ nodeId }) => nodeId ?? []))];
     this.#connectTo(networks);
   }
 
@@ -59,11 +65,13 @@ export class Feeds implements AsyncDisposable {
         failing = true;
       });
     // Before the server answers anyone, so that a status left by the last run is never shown.
+    await forgetNodes(sql, this.#formerIds);
     await reconcile();
     this.#following = (async () => {
       while (await this.#wakeup.sleep(this.#pauseMs()).then(() => !this.#stopping)) await reconcile();
       unsubscribe();
-      for (const feed of this.#feeds.values()) await feed.saveGaps(sql).catch(() => {});
+      for (const feed of this.#feeds.values()) await feed.saveGaps(sql, true).catch(() => {});
+      await forgetConnections(sql, this.#parts.nodeId).catch(() => {});
       await this.#leases.release(sql).catch(() => {});
     })();
   }
@@ -86,7 +94,7 @@ export class Feeds implements AsyncDisposable {
   }
 
   noteDropped({ networkId, arrivedAt }: Arrival): void {
-    this.#feeds.get(networkId)?.logbook.noteDropped(arrivedAt);
+    this.#feeds.get(networkId)?.noteDropped(arrivedAt);
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -106,11 +114,10 @@ export class Feeds implements AsyncDisposable {
     await this.#tendSessions(sql, networks);
     if (this.#stopping) return;
     this.#connectTo(networks);
-    await this.#roster.save(networks.map((network) => ({ ...network, heldAs: this.#leases.heldAs(network.id) })));
+    const { nodeId } = this.#parts;
+    await this.#roster.save(networks.map((network) => ({ ...network, nodeId, held: this.#leases.held(network.id) })));
     for (const network of networks) {
-      const feed = this.#feeds.get(network.id)!;
-      await feed.saveGaps(sql);
-      await feed.saveStatus(sql, network);
+      if (!this.#stopping) await this.#feeds.get(network.id)!.save(sql, network);
     }
   }
 
@@ -118,9 +125,11 @@ export class Feeds implements AsyncDisposable {
   async #tendSessions(sql: Sql, networks: FeedSettings[]): Promise<void> {
     const wanted = new Set(networks.filter(hasSession).map(({ id }) => id));
     const known = this.#feeds.values().filter(({ settings }) => hasSession(settings)).toArray();
-    for (const { settings } of known) if (!wanted.has(settings.id)) await abandonSession(sql, settings);
+    for (const { settings } of known) {
+      if (!wanted.has(settings.id)) await abandonSessions(sql, settings, settings.sessionNumbers);
+    }
     if (wanted.size + known.length === 0) return;
-    await this.#leases.renew(sql, known.filter(({ failing }) => failing).map(({ settings }) => settings.id));
+    await this.#leases.renew(sql, known.flatMap(({ settings, failing }) => failing.map((n) => `${settings.id} ${n}`)));
   }
 
   #connectTo(networks: FeedSettings[]): void {

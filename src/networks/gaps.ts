@@ -44,7 +44,7 @@ export function recordListening(sql: Sql, networkId: string, span: Span, nodeSta
       where network_id = ${networkId} and ended_at is null and started_at < ${to}`;
     const disproved = await tx`
       delete from network_gaps
-      where network_id = ${networkId} and cause <> 'dropped' and recovered = 0
+      where network_id = ${networkId} and cause <> 'dropped' and recovered = 0 and not of_share
         and started_at >= ${from} and ended_at <= ${to}`;
     await tx`
       update network_recovery set listened_until = greatest(listened_until, ${to}) where network_id = ${networkId}`;
@@ -128,7 +128,7 @@ export async function listGaps(
 }
 
 /** One node at a time. When `change` returns true, the storage is read at once. */
-async function changeGaps(
+export async function changeGaps(
   sql: Sql,
   networkId: string,
   change: (tx: Queryable, listenedUntil: Date | null) => Promise<boolean>,
@@ -168,7 +168,7 @@ async function addDropped(tx: Queryable, networkId: string, { from, to }: Span, 
   await forgetOldGaps(tx, networkId);
 }
 
-async function forgetOldGaps(tx: Queryable, networkId: string): Promise<void> {
+export async function forgetOldGaps(tx: Queryable, networkId: string): Promise<void> {
   await tx`
     delete from network_gaps where network_id = ${networkId} and id <= (
       select id from network_gaps where network_id = ${networkId} order by id desc offset ${GAPS_KEPT} limit 1

@@ -19,6 +19,8 @@ export interface Session {
   formerFilters: string[];
   /** Another node may be using it, and each reconnect would throw that one off. */
   contested(): boolean;
+  /** With it, the session ends its subscriptions instead, and only takes what the broker had queued. */
+  onEmptied?(): void;
 }
 
 export interface Subscription extends Broker {
@@ -35,6 +37,8 @@ const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 15_000;
 /** A connection that held this long starts the back-off afresh. */
 const STEADY_MS = 5000;
+/** A broker that is owed nothing and sends nothing for this long has no more. */
+const EMPTY_AFTER_MS = 3000;
 const SUBSCRIPTION_REFUSED = 0x80;
 /** Given to MQTT.js's `handleMessage`, it makes that go on to the next packet without acknowledging this one. */
 const NOT_YET = new Error("It is acknowledged once it is durable.");
@@ -76,8 +80,29 @@ async function subscribeOnce(
   const deadline = setTimeout(() => end(explain({ code: "ETIMEDOUT" }, subscription)), ANSWER_TIMEOUT_MS);
   const acks = new Acks((packets) => client.stream.writable && client.stream.write(packets));
   let subscribedAt: number | undefined;
+  let owed = 0;
+
+  function begin(sessionPresent: boolean): void {
+    clearTimeout(deadline);
+    subscribedAt = Date.now();
+    onSubscribed(sessionPresent);
+  }
+
+  async function empty({ formerFilters, onEmptied }: Session, sessionPresent: boolean): Promise<void> {
+    const leave = (): Promise<unknown> => client.unsubscribeAsync([filter, ...formerFilters]);
+    await leave();
+    begin(sessionPresent);
+    for (let before = -1; before !== owed;) {
+      before = acks.owing ? -1 : owed;
+      await sleep(EMPTY_AFTER_MS, undefined, { signal });
+      // Its answer shows that the silence was not a dead link's.
+      await leave();
+    }
+    onEmptied!();
+  }
 
   function oweAck(messageId: number): Delivery["settle"] {
+    owed++;
     const acknowledge = acks.owe(messageId);
     // A broker sends a message again only on a new connection.
     return (safe) => safe ? acknowledge() : end("Fobwatch cannot store messages, and leaves them with the broker.");
@@ -93,6 +118,7 @@ async function subscribeOnce(
   client.on("connect", ({ sessionPresent }) => {
     // The broker sends only a few messages ahead of their acknowledgements, so those must not linger.
     (client.stream as Partial<Socket>).setNoDelay?.(true);
+    if (session?.onEmptied) return empty(session, sessionPresent).catch((error) => end(explain(error, subscription)));
     client.subscribe(filter, { qos: session ? 1 : 0 }, (error, grants) => {
       if (error && !client.connected) return;
       if (error || !grants?.length || grants.some(({ qos }) => qos === SUBSCRIPTION_REFUSED)) {
@@ -100,9 +126,7 @@ async function subscribeOnce(
       }
       const stale = session?.formerFilters.filter((former) => former !== filter) ?? [];
       if (stale.length > 0) client.unsubscribe(stale);
-      clearTimeout(deadline);
-      subscribedAt = Date.now();
-      onSubscribed(sessionPresent);
+      begin(sessionPresent);
     });
   });
 

@@ -7,7 +7,9 @@ import { type Page, type PageQuery, toPage } from "../db/page.ts";
 import type { TrustedUrls } from "../outbound/trust.ts";
 import { requestBackfill, startAfresh } from "./backfill-turns.ts";
 import { NO_BROKER, QOS_0 } from "./chirpstack/gap-verdict.ts";
-import { eventFilter, type TopicSettings } from "./chirpstack/topics.ts";
+import { sessionFilter } from "./chirpstack/sessions.ts";
+import type { TopicSettings } from "./chirpstack/topics.ts";
+import type { Connection } from "./status.ts";
 import type { StorageRecord } from "./storage-record.ts";
 import { APPLICATION_RIGHTS, missingRights, READ_TRAFFIC, type Right } from "./ttn/rights.ts";
 import { MANAGE_PACKAGES } from "./ttn/storage.ts";
@@ -25,10 +27,11 @@ export interface NetworkFields {
   apiUrl?: string | null;
   identityUrl?: string | null;
   defaultCodec?: CodecId;
-  /** These three are ChirpStack's. */
+  /** These four are ChirpStack's. */
   applicationId?: string | null;
   eventTopic?: string | null;
   commandTopic?: string | null;
+  sessions?: number;
   trustedUrls?: TrustedUrls;
 }
 
@@ -48,6 +51,7 @@ export interface Network extends Required<Omit<NetworkFields, "apiKey" | "truste
   status: FeedStatus | "webhook";
   statusReason: string | null;
   statusSince: Date;
+  connectedNodes: number;
   lastMessageAt: Date | null;
   counts: { stored: number; duplicates: number; undecodable: number; rejected: number };
   storage: Pick<StorageRecord, "state" | "problem"> & { canSwitchOn: boolean };
@@ -67,20 +71,34 @@ export interface FeedSettings extends TopicSettings {
   caCertificate: string | null;
   webhookSecretHash: Uint8Array;
   formerFilters: string[];
+  sessions: number;
+  /** The numbers of those, and of any that are still being emptied. */
+  sessionNumbers: number[];
   trustedUrls: TrustedUrls;
   hasQuotas: boolean;
 }
 
-export type ListedFeed = FeedSettings & { status: FeedStatus; statusReason: string | null };
+export interface ListedFeed extends FeedSettings {
+  status: FeedStatus;
+  statusReason: string | null;
+  /** Of the nodes that are running. */
+  connections: Connection[];
+}
 
 type Row = Omit<Network, "missingRights"> & KeyCheck & { qos: number | null };
+
+const liveConnections = (sql: Queryable): Fragment =>
+  sql`
+    connections c join nodes on nodes.id = c.node_id
+    where c.network_id = networks.id and c.revision = networks.revision and nodes.alive_until > now()`;
 
 const columns = (sql: Queryable): Fragment =>
   sql`
     id, kind, name, mqtt_url, username, ca_certificate, api_url, identity_url, default_codec,
-    application_id, event_topic, command_topic, (select qos from network_recovery where network_id = networks.id),
+    application_id, event_topic, command_topic, sessions, (select qos from network_recovery where network_id = networks.id),
     sealed_api_key is not null as has_api_key, rights, key_problem,
     case when mqtt_url is null then 'webhook' else status end as status, status_reason, status_since, last_message_at,
+    (select count(distinct node_id)::int from ${liveConnections(sql)} and c.status = 'connected') as connected_nodes,
     json_build_object(
       'stored', stored_count, 'duplicates', duplicate_count, 'undecodable', undecodable_count, 'rejected', rejected_count
     ) as counts,
@@ -125,7 +143,7 @@ export function updateNetwork(
   return sql.begin(async (tx) => {
     await tx`update networks set ${tx(row)} where fleet_id = ${fleetId} and id = ${id}`;
     // A reconnect can lose uplinks, so only a change to the connection itself causes one.
-    const moved = (["mqttUrl", "username", "caCertificate", "applicationId", "eventTopic"] as const)
+    const moved = (["mqttUrl", "username", "caCertificate", "applicationId", "eventTopic", "sessions"] as const)
       .some((key) => fields[key] !== undefined && fields[key] !== before[key]);
     // The broker reads a key's rights only when it connects.
     const wasDeaf = before.missingRights?.some(({ right }) => right === READ_TRAFFIC.right);
@@ -135,7 +153,7 @@ export function updateNetwork(
         where fleet_id = ${fleetId} and id = ${id}`;
     }
     if (moved && before.kind === "chirpstack") {
-      const filter = eventFilter(before);
+      const filter = sessionFilter(before);
       await tx`
         update networks set former_filters = array_append(array_remove(former_filters, ${filter}), ${filter})
         where fleet_id = ${fleetId} and id = ${id}`;
@@ -188,21 +206,17 @@ export async function listFeedSettings(sql: Sql): Promise<ListedFeed[]> {
   return await sql<ListedFeed[]>`
     select id, fleet_id, revision, name, mqtt_url, username, sealed_api_key, ca_certificate, webhook_secret_hash,
       kind, application_id, event_topic, former_filters, status, status_reason, trusted_urls,
-      has_quotas(fleet_id)
+      has_quotas(fleet_id), sessions,
+      array(
+        select generate_series(0, sessions - 1) union select number from broker_sessions where network_id = networks.id
+        order by 1
+      ) as session_numbers,
+      (
+        select coalesce(json_agg(
+          json_build_object('nodeId', c.node_id, 'session', c.session, 'status', c.status, 'reason', c.reason)
+        ), '[]') from ${liveConnections(sql)}
+      ) as connections
     from networks order by id`;
-}
-
-export async function saveFeedStatus(
-  sql: Sql,
-  { id, fleetId, revision }: FeedSettings,
-  status: FeedStatus,
-  reason: string | null,
-): Promise<void> {
-  await sql`
-    update networks set status = ${status}, status_reason = ${reason},
-      status_since = case when status = ${status} then status_since else now() end
-    where id = ${id} and revision = ${revision}`;
-  await announce(sql, { topic: "networks", fleetId });
 }
 
 /** Whether a change names another application. A mended address or tenant must not cost the uplinks missed meanwhile. */
@@ -222,7 +236,7 @@ function toNetwork({ rights, qos, ...network }: Row): Network {
 function toRow(
   vault: Vault,
   fields: NetworkFields & Partial<KeyCheck>,
-): Record<string, string | string[] | Uint8Array | TrustedUrls | null> {
+): Record<string, string | number | string[] | Uint8Array | TrustedUrls | null> {
   const row = {
     name: fields.name,
     mqtt_url: fields.mqttUrl,
@@ -235,6 +249,7 @@ function toRow(
     application_id: fields.applicationId,
     event_topic: fields.eventTopic,
     command_topic: fields.commandTopic,
+    sessions: fields.sessions,
     trusted_urls: fields.trustedUrls,
     rights: fields.rights,
     key_problem: fields.keyProblem,

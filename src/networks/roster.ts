@@ -5,8 +5,8 @@ import { log } from "../log.ts";
 import type { FeedSettings } from "./networks.ts";
 import { NETWORK_KINDS } from "./uplink.ts";
 
-/** `heldAs` names this node's lease on the broker's session, if it has that. */
-type Entry = FeedSettings & { heldAs: string | null };
+/** `held` numbers the broker's sessions that were leased to the run `nodeId`. */
+type Entry = FeedSettings & { nodeId: string | null; held: number[] };
 
 const Bytes = z.codec(z.base64(), z.custom<Uint8Array>(), {
   decode: (text) => Uint8Array.fromBase64(text),
@@ -30,7 +30,10 @@ const Saved = z.array(z.object({
   formerFilters: z.array(z.string()).default([]),
   trustedUrls: z.record(z.string(), z.string()).optional(),
   hasQuotas: z.boolean().default(false),
-  heldAs: z.string().nullable().default(null),
+  sessions: z.int().default(1),
+  sessionNumbers: z.array(z.int()).default([0]),
+  nodeId: z.string().nullable().default(null),
+  held: z.array(z.int()).default([]),
 }));
 
 export class Roster {

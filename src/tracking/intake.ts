@@ -10,6 +10,7 @@ import { Feeds } from "../networks/feeds.ts";
 import { Roster } from "../networks/roster.ts";
 import type { Outcome } from "../networks/traffic.ts";
 import type { Arrival } from "../networks/uplink.ts";
+import type { Node } from "../nodes/node.ts";
 import { IngestQueue, type Result } from "./queue.ts";
 import { Spool } from "./spool.ts";
 
@@ -19,14 +20,14 @@ export interface Intake extends AsyncDisposable {
   queue: IngestQueue;
   feeds: Feeds;
   /** Starts storing and backfilling. Disposing of the result closes the ways in, and then drains the queue. */
-  attach(sql: Sql, changes: Changes, write: Write): Promise<AsyncDisposable>;
+  attach(sql: Sql, changes: Changes, node: Node, write: Write): Promise<AsyncDisposable>;
 }
 
 /** On stopping: how long waiting uplinks get to be stored, before they are left in the spool. */
 const DRAIN_MS = 15_000;
 
 /** Opens the ways in before there is a database. Until `attach`, what arrives goes to the spool. */
-export async function openIntake(dataDir: string, vault: Vault): Promise<Intake> {
+export async function openIntake(dataDir: string, vault: Vault, nodeId: string): Promise<Intake> {
   const folder = join(dataDir, "spool");
   const database = Promise.withResolvers<Write>();
   const roster = new Roster(join(folder, "networks.json"));
@@ -36,7 +37,7 @@ export async function openIntake(dataDir: string, vault: Vault): Promise<Intake>
     onLoss: (arrival) => feeds.noteDropped(arrival),
     ownerOf: (networkId) => feeds.settingsOf(networkId) ?? lastKnown.get(networkId),
   });
-  const feeds: Feeds = new Feeds({ vault, roster, deliver: (arrival, done) => queue.add(arrival, done) });
+  const feeds: Feeds = new Feeds({ nodeId, vault, roster, deliver: (arrival, done) => queue.add(arrival, done) });
   await queue.resume();
   await feeds.resume();
 
@@ -54,12 +55,12 @@ export async function openIntake(dataDir: string, vault: Vault): Promise<Intake>
   return {
     queue,
     feeds,
-    async attach(sql, changes, write) {
+    async attach(sql, changes, node, write) {
       database.resolve(async (batch) => write(await agreeOnTimes(sql, batch)));
       await feeds.follow(sql, changes);
       const parts = new AsyncDisposableStack();
       parts.defer(() => close(DRAIN_MS));
-      parts.use(startBackfill({ sql, vault, store }, changes));
+      parts.use(startBackfill({ sql, vault, store }, changes, () => !node.hasWrongKey));
       parts.use(startChore("end removed networks' sessions", 2000, () => endAbandonedSessions(sql, vault)));
       parts.use(startChore("forget old frames' times", 3_600_000, () => forgetOldTimes(sql)));
       return parts;

@@ -39,7 +39,7 @@ interface NetworkCardProps {
 }
 
 export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps): VNode {
-  const { id, name, status, counts, lastMessageAt } = network;
+  const { id, name, status, counts, lastMessageAt, connectedNodes = 0 } = network;
   const isChirpstack = network.kind === "chirpstack";
   const [word, tone] = status === "connected" && isDeaf(network) ? DEAF : STATUSES[status];
   const [showProblems, setShowProblems] = useState(false);
@@ -78,6 +78,12 @@ export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps
           </span>
         </p>
       )}
+      {status === "connected" && network.statusReason && (
+        <p class="note warning">
+          <CircleAlert />
+          {network.statusReason}
+        </p>
+      )}
       <KeyCheck network={network} />
       <StorageNote network={network} />
       {status === "connected" && !lastMessageAt && !isDeaf(network) && (
@@ -96,6 +102,11 @@ export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps
         <Fact label="Undecodable">{counts.undecodable.toLocaleString()}</Fact>
         <Fact label="Refused">{counts.rejected.toLocaleString()}</Fact>
       </dl>
+      {!isChirpstack && connectedNodes > 1 && (
+        <p class="hint">
+          {connectedNodes} nodes hear each uplink. It is stored once, and the other copies count as duplicates.
+        </p>
+      )}
       <Gaps network={network} />
       {problems > 0 && (
         <details onToggle={(event) => setShowProblems(event.currentTarget.open)}>

@@ -7,7 +7,8 @@ import { Input, MoreFields, TextArea, type Values } from "./form.tsx";
 const FIELDS = ["mqttUrl", "username", "applicationId", "eventTopic", "commandTopic", "caCertificate"] as const;
 
 export function chirpstackConnection(values: Values): Partial<Network> {
-  return Object.fromEntries(FIELDS.map((field) => [field, values[field].trim() || null]));
+  const texts = Object.fromEntries(FIELDS.map((field) => [field, values[field].trim() || null]));
+  return { ...texts, sessions: Number(values.sessions.trim() || 1) };
 }
 
 export function ChirpstackFields({ network }: { network?: Network }): VNode {
@@ -53,6 +54,14 @@ export function ChirpstackFields({ network }: { network?: Network }): VNode {
           initial={network?.commandTopic}
         />
         <TextArea name="caCertificate" label="CA certificate (optional)" initial={network?.caCertificate} />
+      </MoreFields>
+      <MoreFields summary="Several nodes" open={(network?.sessions ?? 1) > 1}>
+        <Input
+          name="sessions"
+          label="Sessions"
+          hint="With 1, one Fobwatch node receives everything and another takes over if it fails. More spread the uplinks over the nodes, if the broker has shared subscriptions."
+          initial={String(network?.sessions ?? 1)}
+        />
       </MoreFields>
     </>
   );

@@ -2,6 +2,7 @@ import { createRoute, z } from "@hono/zod-openapi";
 import { Refusal } from "../../errors.ts";
 import { acceptKey, checkKey, openNetwork, readSaved, requireThingsStack } from "../../networks/access.ts";
 import { requestBackfill } from "../../networks/backfill-turns.ts";
+import { requireSharing } from "../../networks/chirpstack/sharing.ts";
 import {
   canNarrow,
   COMMAND_TOPIC,
@@ -28,6 +29,9 @@ const address = (shape: RegExp, example: string): z.ZodString =>
 
 const ApiUrl = address(/^https?:\/\/[^\s@?#]+$/, "https://eu1.cloud.thethings.network");
 
+const MOST_SESSIONS = 16;
+const SESSIONS = `Use a whole number from 1 to ${MOST_SESSIONS}`;
+
 const ADDRESSES = ["mqttUrl", "apiUrl", "identityUrl"] as const;
 
 const Fields = z.object({
@@ -45,6 +49,7 @@ const Fields = z.object({
     .nullish(),
   eventTopic: Line.refine(isEventTemplate, `Use a template such as ${EVENT_TOPIC}`).nullish(),
   commandTopic: Line.refine(isCommandTemplate, `Use a template such as ${COMMAND_TOPIC}`).nullish(),
+  sessions: z.int(SESSIONS).min(1, SESSIONS).max(MOST_SESSIONS, SESSIONS).optional(),
 });
 
 const NewNetwork = Fields.extend({ kind: z.enum(NETWORK_KINDS, 'Use "ttn" for The Things Stack, or "chirpstack"') })
@@ -63,6 +68,7 @@ function refuseMisfits(network: Partial<z.infer<typeof Fields>> & { kind: Networ
   const { keys, message } = FOREIGN_FIELDS[network.kind];
   const foreign = keys.find((key) => network[key]);
   if (foreign) throw new Refusal("invalid", message, foreign);
+  if (network.kind === "ttn" && (network.sessions ?? 1) > 1) throw new Refusal("invalid", message, "sessions");
   if (network.applicationId && !canNarrow(network.eventTopic ?? null)) {
     const remedy = "To take one application, the topic needs {{application_id}} in a level of its own.";
     throw new Refusal("invalid", remedy, "eventTopic");
@@ -97,6 +103,7 @@ export function networkRoutes({ sql, vault }: Services): Router {
       const given = c.req.valid("json");
       refuseMisfits(given);
       const fields = { ...given, trustedUrls: await trustAfter(ADDRESSES, given, c.var.caller) };
+      await requireSharing(fields);
       return c.json(
         await createNetwork(sql, vault, c.var.caller.fleetId, { ...fields, ...await acceptKey(fields) }),
         201,
@@ -139,6 +146,7 @@ export function networkRoutes({ sql, vault }: Services): Router {
         ([...ADDRESSES, "username", "caCertificate"] as const).some(changed);
       const [saved] = await readSaved(sql, vault, fleetId, before.id);
       const change = { ...fields, trustedUrls: await trustAfter(ADDRESSES, fields, c.var.caller, saved) };
+      if (changed("sessions") || changed("mqttUrl")) await requireSharing({ ...saved, ...change });
       const check = recheck && await acceptKey({ ...saved, ...change });
       return c.json(found(await updateNetwork(sql, vault, fleetId, before, { ...change, ...check }), "network"));
     },

@@ -29,6 +29,8 @@ export class Backlog {
     // The first of them can come before their gap has been closed.
     const waited = subscribed ? [...this.#waited] : [];
     await sql.begin(async (tx) => {
+      // Nodes that share a network's sessions take turns.
+      await tx`select from network_recovery where network_id = ${this.#networkId} for update`;
       // For another node, or another run, that ends the gap.
       if (unreachable) {
         await tx`

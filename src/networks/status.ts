@@ -1,0 +1,81 @@
+/** A network's status, from the connections of all nodes. */
+import { announce } from "../db/changes.ts";
+import type { Sql } from "../db/connection.ts";
+import { rowsOf } from "../db/rows.ts";
+import { hasSession } from "./chirpstack/sessions.ts";
+import type { FeedSettings, FeedStatus, ListedFeed } from "./networks.ts";
+
+export interface Standing {
+  status: FeedStatus;
+  reason: string | null;
+}
+
+export interface Connection extends Standing {
+  nodeId: string;
+  session: number;
+}
+
+const CONNECTING: Standing = { status: "connecting", reason: null };
+
+/** One node is enough to hear The Things Stack. A broker divides its messages, so each of its sessions needs one. */
+export function standingOf(network: Pick<FeedSettings, "kind" | "sessions">, connections: Connection[]): Standing {
+  // Every node must come to the same words.
+  const all = connections.toSorted((a, b) => a.nodeId.localeCompare(b.nodeId));
+  const best = Array.from({ length: network.sessions }, (_, number) => {
+    const own = all.filter(({ session }) => session === number);
+    return firstWith(own, "connected") ?? firstWith(own, "disconnected") ?? CONNECTING;
+  });
+  const worst = firstWith(best, "disconnected") ?? firstWith(best, "connecting");
+  if (worst) return { status: worst.status, reason: worst.reason };
+  const failing = network.kind === "ttn" ? all.filter(({ status }) => status === "disconnected") : [];
+  if (failing.length === 0) return { status: "connected", reason: null };
+  const count = `${failing.length} of ${all.length} nodes`;
+  return { status: "connected", reason: `Uplinks arrive, but ${count} cannot connect. ${failing[0].reason}` };
+}
+
+/** Writes what has changed: this node's connections, and the status that follows. */
+export async function saveStatus(sql: Sql, saved: ListedFeed, nodeId: string, own: Connection[]): Promise<void> {
+  const { id, fleetId, revision } = saved;
+  const { ours = [], others = [] } = Object.groupBy(
+    saved.connections,
+    (one) => one.nodeId === nodeId ? "ours" : "others",
+  );
+  if (summary(ours) !== summary(own)) await saveConnections(sql, saved, nodeId, own);
+  if (!saved.mqttUrl) return;
+  const { status, reason } = standingOf(saved, [...others, ...own]);
+  // Nodes take turns at a broker that is down. That is one outage, whose length the watchdog must see.
+  if (hasSession(saved) && status === "connecting" && saved.status === "disconnected") return;
+  if (status === saved.status && reason === saved.statusReason) return;
+  await sql`
+    update networks set status = ${status}, status_reason = ${reason},
+      status_since = case when status = ${status} then status_since else now() end
+    where id = ${id} and revision = ${revision}`;
+  await announce(sql, { topic: "networks", fleetId });
+}
+
+export async function forgetConnections(sql: Sql, nodeId: string): Promise<void> {
+  await sql`delete from connections where node_id = ${nodeId}`;
+}
+
+function saveConnections(sql: Sql, network: FeedSettings, nodeId: string, own: Connection[]): Promise<void> {
+  const { id, fleetId, revision } = network;
+  return sql.begin(async (tx) => {
+    const parents = await tx`select from nodes, networks n where nodes.id = ${nodeId} and n.id = ${id} for key share`;
+    if (parents.length === 0) return;
+    await tx`delete from connections where node_id = ${nodeId} and network_id = ${id}`;
+    await tx`
+      insert into connections (node_id, network_id, revision, session, status, reason)
+      select ${nodeId}, ${id}, ${revision}, session, status, reason
+      from ${rowsOf(tx, "c", own, { session: "int", status: "text", reason: "text" })}`;
+    // The other nodes then say at once that they were listening, or take up a session that was handed to them.
+    await announce(tx, { topic: "feeds", fleetId }, { topic: "networks", fleetId });
+  });
+}
+
+function firstWith(all: Standing[], wanted: FeedStatus): Standing | undefined {
+  return all.find(({ status }) => status === wanted);
+}
+
+function summary(connections: Connection[]): string {
+  return connections.map(({ session, status, reason }) => `${session} ${status} ${reason}`).sort().join("\n");
+}

@@ -10,7 +10,9 @@ Deno.test("servers that start together migrate once, and make a month's partitio
   const files = await Array.fromAsync(Deno.readDir(new URL("../../sql/", import.meta.url)));
   assert.equal((await sql`select from schema_migrations`).length, files.length);
 
-  await Promise.all([1, 2, 3, 4].map(() => sql`select ensure_partitions('2026-04-01T01:00:00+03:00')`));
-  const partitions = await sql`select tablename from pg_tables where tablename ~ '_2026_' order by 1`.values();
-  assert.deepEqual(partitions.flat(), ["positions_2026_03", "uplinks_2026_03"]);
+  const year = new Date().getUTCFullYear();
+  const moment = `${year}-04-01T01:00:00+03:00`;
+  await Promise.all([1, 2, 3, 4].map(() => sql`select ensure_partitions(${moment})`));
+  const partitions = await sql`select tablename from pg_tables where tablename ~ ${`_${year}_`} order by 1`.values();
+  assert.deepEqual(partitions.flat(), [`positions_${year}_03`, `uplinks_${year}_03`]);
 });

@@ -118,25 +118,25 @@ Deno.test("backfill does not bring an expired press back, yet still finds one th
   assert.equal((await panics()).length, 1);
 });
 
-Deno.test("an empty month is dropped, but not one with rows, nor under a transaction that will write to it", async () => {
+Deno.test("an empty partition is dropped, but not one with rows, nor under a transaction that will write to it", async () => {
   await using fobwatch = await startFobwatch();
   const { sql } = fobwatch.services();
-  const months = async () =>
-    (await sql`select tablename from pg_tables where tablename like '%\\_2020\\_%' order by 1`.values()).flat();
-  await sql`select ensure_partitions('2020-01-15'), ensure_partitions('2020-02-15')`;
+  const years = async () =>
+    (await sql`select tablename from pg_tables where tablename like '%\\_201_' order by 1`.values()).flat();
+  await sql`select ensure_partitions('2018-01-15'), ensure_partitions('2019-02-15')`;
   await sql.begin(async (tx) => {
-    await tx`select ensure_partitions('2020-02-15')`;
+    await tx`select ensure_partitions('2019-02-15')`;
     await dropEmptyPartitions(sql, new Date());
-    assert.deepEqual(await months(), ["positions_2020_02", "uplinks_2020_02"]);
-    await tx`insert into positions (tracker_id, fixed_at, lat, lon) values (1, '2020-02-15', 1, 1)`;
+    assert.deepEqual(await years(), ["positions_2019", "uplinks_2019"]);
+    await tx`insert into positions (tracker_id, fixed_at, lat, lon) values (1, '2019-02-15', 1, 1)`;
   });
   await sql.begin(async (reader) => {
     await reader`select from uplinks`;
     await dropEmptyPartitions(sql, new Date());
-    assert.equal((await months()).length, 2);
+    assert.equal((await years()).length, 2);
   });
-  await eventually(() => dropEmptyPartitions(sql, new Date()).then(async () => (await months()).length === 1));
-  assert.deepEqual(await months(), ["positions_2020_02"]);
-  await sql`select ensure_partitions('2020-01-15')`;
-  assert.equal((await months()).length, 3);
+  await eventually(() => dropEmptyPartitions(sql, new Date()).then(async () => (await years()).length === 1));
+  assert.deepEqual(await years(), ["positions_2019"]);
+  await sql`select ensure_partitions('2018-01-15')`;
+  assert.equal((await years()).length, 3);
 });

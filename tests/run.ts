@@ -1,12 +1,15 @@
 /** Runs the tests against one Postgres, and ends with a line that counts them. Arguments go to `deno test`. */
 import { join } from "node:path";
 import { findChromium } from "./support/browser.ts";
-import { startScratchPostgres, temporaryFolder } from "./support/postgres.ts";
+import { makeTemplate, WORKERS } from "./support/citus.ts";
+import { createDatabase, startScratchPostgres, temporaryFolder } from "./support/postgres.ts";
 
 async function run() {
   await using folder = await temporaryFolder();
   const given = Deno.env.get("FOBWATCH_TEST_DATABASE_URL");
+  if (WORKERS.length > 0 && !given) throw new Error("Name the Citus coordinator in FOBWATCH_TEST_DATABASE_URL.");
   await using postgres = given ? null : await startScratchPostgres();
+  await using template = WORKERS.length > 0 ? await createDatabase(given) : null;
   // Unpacked here, or test files that run side by side would race to do it. A failure is for those tests to report.
   await findChromium().catch(() => {});
   const report = join(folder.path, "report.xml");
@@ -14,7 +17,10 @@ async function run() {
   Deno.addSignalListener("SIGINT", () => {});
   const { success } = await new Deno.Command(Deno.execPath(), {
     args: ["test", "-A", "--no-check", "--parallel", `--junit-path=${report}`, ...Deno.args],
-    env: { FOBWATCH_TEST_DATABASE_URL: given ?? postgres!.url },
+    env: {
+      FOBWATCH_TEST_DATABASE_URL: given ?? postgres!.url,
+      ...template && { FOBWATCH_TEST_TEMPLATE: await makeTemplate(given!, template.url) },
+    },
   }).spawn().status;
 
   const xml = await Deno.readTextFile(report).catch(() => "");

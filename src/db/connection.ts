@@ -15,8 +15,14 @@ export async function connect(url: string, queryLimitS = 30): Promise<Sql> {
   try {
     sql = postgres(url, {
       transform: { column: { from: postgres.toCamel } },
-      // A plan kept from when a table was small makes a large batch tens of times slower once the table has grown.
-      connection: { application_name: "fobwatch", plan_cache_mode: "force_custom_plan" },
+      connection: {
+        application_name: "fobwatch",
+        // A plan kept from when a table was small makes a large batch tens of times slower once the table has grown.
+        plan_cache_mode: "force_custom_plan",
+        // Plain Postgres ignores these. With one connection to each worker, a transaction can mix any DDL and writes.
+        "citus.multi_shard_modify_mode": "sequential",
+        "citus.propagate_set_commands": "local",
+      },
       connect_timeout: 10,
       query_timeout: queryLimitS,
       backoff: (retries: number) => Math.min(0.05 * 2 ** retries, 2),

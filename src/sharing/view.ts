@@ -11,15 +11,15 @@ export interface SharedView {
 
 /** Null for a link that has expired, was revoked or never was. A fix counts by when it was taken, not when it came. */
 export async function readShare(sql: Sql, token: string, now: Date): Promise<SharedView | null> {
-  const [row] = await sql<(Place & { name: string; expiresAt: Date; time: Date | null })[]>`
-    select s.name, s.expires_at, p.lat, p.lon, p.fixed_at as time
-    from shares s left join lateral (
-      select lat, lon, fixed_at from positions
-      where tracker_id = s.tracker_id and fixed_at between s.starts_at and ${now} and not suspect and not imported
-      order by fixed_at desc limit 1
-    ) p on true
-    where s.token_hash = ${hashToken(token)} and s.expires_at > ${now}`;
-  if (!row) return null;
-  const { name, expiresAt, lat, lon, time } = row;
-  return { name, expiresAt, position: time && { lat, lon, time } };
+  const [share] = await sql<{ name: string; trackerId: string; startsAt: Date; expiresAt: Date }[]>`
+    select name, tracker_id, starts_at, expires_at from shares where token_hash = ${
+    hashToken(token)
+  } and expires_at > ${now}`;
+  if (!share) return null;
+  const { name, trackerId, startsAt, expiresAt } = share;
+  const [position = null] = await sql<(Place & { time: Date })[]>`
+    select lat, lon, fixed_at as time from positions
+    where tracker_id = ${trackerId} and fixed_at between ${startsAt} and ${now} and not suspect and not imported
+    order by fixed_at desc limit 1`;
+  return { name, expiresAt, position };
 }

@@ -1,6 +1,7 @@
 /** Telling a wrong fix from a real move. A suspect one is kept, and does not move the marker. */
 import type { Queryable } from "../db/connection.ts";
 import { rowsOf } from "../db/rows.ts";
+import { acrossShards, groupByShard } from "../db/shards.ts";
 import { distanceM, type Place } from "../geo.ts";
 import type { Report } from "./report.ts";
 
@@ -85,19 +86,22 @@ function followsOn({ fixedAt, lat, lon, doubtedAt }: Report["tracker"], fixes: J
 }
 
 /** The stored fixes among the new ones, with the trusted one and a few others on each side. */
-function storedAround(
+async function storedAround(
   tx: Queryable,
   unsure: Map<Report["tracker"], Judged[]>,
 ): Promise<(Judged & { trackerId: string })[]> {
   const spans = [...unsure].map(([{ id }, fixes]) => ({ id, since: fixes[0].fixedAt, until: fixes.at(-1)!.fixedAt }));
-  const own = tx`select tracker_id, fixed_at, lat, lon, suspect from positions where tracker_id = s.id`;
-  return tx`
-    select p.* from ${rowsOf(tx, "s", spans, { id: "bigint", since: "timestamptz", until: "timestamptz" })}
-    cross join lateral (
-      (${own} and fixed_at < s.since and not suspect order by fixed_at desc limit 1)
-      union (${own} and fixed_at < s.since order by fixed_at desc limit 2)
-      union (${own} and fixed_at between s.since and s.until)
-      union (${own} and fixed_at > s.until order by fixed_at limit 2)
-      union (${own} and fixed_at > s.until and not suspect order by fixed_at limit 1)
-    ) p`;
+  const query = acrossShards(tx, await groupByShard(tx, spans, ({ id }) => id), ({ items, isHere }) => {
+    const own = tx`select tracker_id, fixed_at, lat, lon, suspect from positions where ${isHere} and tracker_id = s.id`;
+    return tx`
+      select p.* from ${rowsOf(tx, "s", items, { id: "bigint", since: "timestamptz", until: "timestamptz" })}
+      cross join lateral (
+        (${own} and fixed_at < s.since and not suspect order by fixed_at desc limit 1)
+        union (${own} and fixed_at < s.since order by fixed_at desc limit 2)
+        union (${own} and fixed_at between s.since and s.until)
+        union (${own} and fixed_at > s.until order by fixed_at limit 2)
+        union (${own} and fixed_at > s.until and not suspect order by fixed_at limit 1)
+      ) p`;
+  });
+  return await tx`${query}`;
 }

@@ -1,6 +1,7 @@
 import type { Queryable, Sql } from "../db/connection.ts";
 import { type Page, type PageQuery, toPage } from "../db/page.ts";
 import { rowsOf, tableOf } from "../db/rows.ts";
+import { acrossShards, groupByShard } from "../db/shards.ts";
 import type { Position, Report } from "./report.ts";
 
 export interface TrackPoint {
@@ -27,21 +28,18 @@ export async function dropKnownFixes(tx: Queryable, reports: Report[]): Promise<
   const rows = old.map(({ tracker, position }, index) => (
     { index, tracker, lat: position.lat, lon: position.lon, since: earliestTime(position) }
   ));
-  const fixes = rowsOf(tx, "f", rows, {
-    index: "int",
-    tracker: "bigint",
-    lat: "float8",
-    lon: "float8",
-    since: "timestamptz",
-  });
-  const stored = await tx<{ index: number }[]>`
-    select f.index
-    from ${fixes}
-    cross join lateral (
-      select from positions p
-      where p.tracker_id = f.tracker and p.fixed_at >= f.since and p.lat = f.lat and p.lon = f.lon
-      order by p.fixed_at desc limit 1
-    ) known`;
+  const columns = { index: "int", tracker: "bigint", lat: "float8", lon: "float8", since: "timestamptz" } as const;
+  const shards = await groupByShard(tx, rows, ({ tracker }) => tracker);
+  const query = acrossShards(tx, shards, ({ items, isHere }) =>
+    tx`
+      select f.index
+      from ${rowsOf(tx, "f", items, columns)}
+      cross join lateral (
+        select from positions p
+        where ${isHere} and p.tracker_id = f.tracker and p.fixed_at >= f.since and p.lat = f.lat and p.lon = f.lon
+        order by p.fixed_at desc limit 1
+      ) known`);
+  const stored = await tx<{ index: number }[]>`${query}`;
   const known = new Set(stored.map(({ index }) => old[index].position));
 
   const keptInBatch = new Map<string, Date>();
@@ -95,8 +93,8 @@ export async function listPositions(
   const rows = await sql<(TrackPoint & { cursor: string })[]>`
     select p.lat, p.lon, p.fixed_at as time, p.altitude_m, p.accuracy_m, p.speed_kmh, p.device_time, p.suspect,
       concat_ws('_', (extract(epoch from p.fixed_at) * 1000)::bigint, p.lat, p.lon) as cursor
-    from positions p join trackers t on t.id = p.tracker_id
-    where t.fleet_id = ${fleetId} and t.id = ${trackerId}
+    from positions p
+    where p.tracker_id = ${trackerId} and exists (select id from trackers where fleet_id = ${fleetId} and id = ${trackerId})
       and p.fixed_at between ${from ?? "-infinity"} and ${to ?? "infinity"}
       ${cursor ? sql`and (p.fixed_at, p.lat, p.lon) > (${new Date(atMs)}, ${lat}, ${lon})` : sql``}
     order by p.fixed_at, p.lat, p.lon limit ${limit + 1}`;

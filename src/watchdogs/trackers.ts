@@ -1,5 +1,6 @@
 /** The watchdogs of trackers. */
 import { since } from "../alerts/times.ts";
+import type { Queryable } from "../db/connection.ts";
 import { type Battery, chargePercent } from "../tracking/battery.ts";
 import type { Finding, Watchdog } from "./finding.ts";
 import { limitOf } from "./settings.ts";
@@ -9,6 +10,7 @@ type Row<Fields> = Pick<Finding, "fleetId" | "subject" | "name" | "trackerId"> &
 /** A battery's voltage wanders with load and cold, so it is fine again only this far above its limit. */
 const RECOVERY_POINTS = 15;
 const DRAIN_POINTS = 30;
+const TRACKERS_PER_QUERY = 2000;
 
 export const lowBattery: Watchdog = async (tx) => {
   const rows = await tx<Row<Battery & { limit: number }>[]>`
@@ -62,28 +64,52 @@ export const silent: Watchdog = async (tx, { now, watchingSince }) => {
 
 /** A tracker that is stuck in alarm mode, or searches for a fix without end, uses up its airtime and its battery. */
 export const overuse: Watchdog = async (tx, { now }) => {
-  const rows = await tx<Row<Battery & { airtimeS: number; limit: number; earlier: Battery | null }>[]>`
+  const trackers = await tx<Row<Battery & { limit: number }>[]>`
     select t.fleet_id, t.id::text as subject, t.id as tracker_id, t.name, t.battery_volts, t.battery_percent, t.battery_profile,
-      ${limitOf(tx, "airtimeSPerDay")} as limit,
-      (
-        select coalesce(sum(airtime_ms), 0) / 1000 from uplinks
-        where tracker_id = t.id and received_at > ${now}::timestamptz - interval '24 hours'
-      ) as airtime_s,
-      (
-        select json_build_object('batteryVolts', battery_volts, 'batteryPercent', battery_percent) from uplinks
-        where tracker_id = t.id and received_at > ${now}::timestamptz - interval '2 hours'
-          and coalesce(battery_volts, battery_percent) is not null and event is null
-        order by received_at limit 1
-      ) as earlier
-    from trackers t join fleets f on f.id = t.fleet_id where t.last_seen_at > ${now}::timestamptz - interval '24 hours'`;
-  return rows.flatMap((row) => {
-    const [before, after] = [row.earlier && chargePercent({ ...row, ...row.earlier }), chargePercent(row)];
+      ${limitOf(tx, "airtimeSPerDay")} as limit
+    from trackers t join fleets f on f.id = t.fleet_id where t.last_seen_at > ${now}::timestamptz - interval '24 hours'
+    order by t.id`;
+  const use = await measureUse(tx, trackers.map(({ subject }) => subject), now);
+  return trackers.flatMap((row) => {
+    const { airtimeS = 0, earlier = null } = use.get(row.subject) ?? {};
+    const [before, after] = [
+      earlier && chargePercent({ ...row, batteryVolts: earlier[1], batteryPercent: earlier[2] }),
+      chargePercent(row),
+    ];
     const lost = before === null || after === null ? 0 : Math.round(before - after);
-    if (row.airtimeS < row.limit * 0.8 && lost < DRAIN_POINTS / 2) return [];
+    if (airtimeS < row.limit * 0.8 && lost < DRAIN_POINTS / 2) return [];
     const signs = [
-      row.airtimeS > row.limit && `It has sent for ${Math.round(row.airtimeS)} s in 24 hours.`,
+      airtimeS > row.limit && `It has sent for ${Math.round(airtimeS)} s in 24 hours.`,
       lost >= DRAIN_POINTS && `Its battery has lost ${lost} points in two hours.`,
     ].filter(Boolean);
     return { ...row, detail: signs.length > 0 ? `${signs.join(" ")} It may be stuck in alarm mode.` : null };
   });
 };
+
+interface Use {
+  trackerId: string;
+  /** In the last 24 hours. */
+  airtimeS: number;
+  /** The first reading of the last two hours. Arrays compare by their first element, so `min` finds it. */
+  earlier: [atS: number, volts: number | null, percent: number | null] | null;
+}
+
+/** Takes ids and joins nothing, so that each shard of history works out its own trackers. */
+async function measureUse(tx: Queryable, trackerIds: string[], now: Date): Promise<Map<string, Use>> {
+  const [dayAgo, lately] = [24, 2].map((hours) => new Date(now.getTime() - hours * 3_600_000));
+  const use = new Map<string, Use>();
+  for (let start = 0; start < trackerIds.length; start += TRACKERS_PER_QUERY) {
+    const rows = await tx<Use[]>`
+      select tracker_id, coalesce(sum(airtime_ms), 0) / 1000 as airtime_s,
+        to_json(min(array[date_part('epoch', received_at - ${lately}::timestamptz)::real, battery_volts, battery_percent]) filter (
+          where received_at > ${lately} and coalesce(battery_volts, battery_percent) is not null and event is null
+        )) as earlier
+      from uplinks
+      where tracker_id = any(${
+      trackerIds.slice(start, start + TRACKERS_PER_QUERY)
+    }::bigint[]) and received_at > ${dayAgo}
+      group by tracker_id`;
+    for (const row of rows) use.set(row.trackerId, row);
+  }
+  return use;
+}

@@ -1,5 +1,6 @@
 import postgres from "postgres";
 import { startEmbeddedPostgres } from "../../src/db/embedded.ts";
+import { nodeUrls } from "./citus.ts";
 
 export async function temporaryFolder() {
   const path = await Deno.makeTempDir({ prefix: "fobwatch-test-" });
@@ -13,12 +14,21 @@ export async function startScratchPostgres() {
   return Object.assign(parts.move(), { url });
 }
 
-/** An empty database, with a connection to its server that survives whatever is done to the database. */
-export async function createDatabase(serverUrl = Deno.env.get("FOBWATCH_TEST_DATABASE_URL")) {
+/**
+ * An empty database, with a connection to its server that survives whatever is done to the database. On Citus it has
+ * the schema already, unless `template` is null.
+ */
+export async function createDatabase(
+  serverUrl = Deno.env.get("FOBWATCH_TEST_DATABASE_URL"),
+  template: string | null = Deno.env.get("FOBWATCH_TEST_TEMPLATE") ?? null,
+) {
   if (!serverUrl) throw new Error("Run the tests with `deno task test`, which starts their database.");
-  const admin = postgres(serverUrl, { max: 1 });
+  const isShared = serverUrl === Deno.env.get("FOBWATCH_TEST_DATABASE_URL");
+  const nodes = (isShared ? nodeUrls(serverUrl) : [serverUrl]).map((url) => postgres(url, { max: 1, onnotice() {} }));
+  const [admin] = nodes;
   const name = `fobwatch_test_${crypto.randomUUID().slice(0, 8)}`;
-  await admin`create database ${admin(name)}`;
+  const source = isShared && template || "template1";
+  await Promise.all(nodes.map((node) => node`create database ${node(name)} template ${node(source)}`));
   const url = new URL(serverUrl);
   url.pathname = name;
   return {
@@ -31,8 +41,10 @@ export async function createDatabase(serverUrl = Deno.env.get("FOBWATCH_TEST_DAT
       return async () => void await admin`alter database ${admin(name)} allow_connections true`;
     },
     async [Symbol.asyncDispose]() {
-      await admin`drop database ${admin(name)} with (force)`;
-      await admin.end();
+      for (const node of nodes) {
+        await node`drop database ${node(name)} with (force)`;
+        await node.end();
+      }
     },
   };
 }

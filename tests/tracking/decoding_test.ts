@@ -72,8 +72,8 @@ Deno.test("history is decoded again under a new codec, alerting nobody, and an i
   assert.equal(await api.get(`/trackers/${id}/redecode`), null);
   const counts = async () =>
     (await fobwatch.services().sql`
-      select count(*)::int as fixes, count(*) filter (where suspect)::int as suspect,
-        (select count(battery_volts)::int from uplinks) as batteries from positions`)[0];
+      select * from (select count(*)::int as fixes, count(*) filter (where suspect)::int as suspect from positions) p,
+        (select count(battery_volts)::int as batteries from uplinks) u`)[0];
 
   await api.patch(`/trackers/${id}`, { codec: "dragino-lgt92" });
   assert.deepEqual(await redecode(fobwatch, id), { state: "finished", done: 2100, total: 2100 });

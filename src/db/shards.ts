@@ -1,0 +1,39 @@
+/**
+ * Look-ups in many trackers' history at once. Citus refuses a lateral join with a `limit` across shards, but runs any
+ * query that it can tell is for one shard. On plain Postgres all trackers are in one group, and the query is unchanged.
+ */
+import type { Fragment, Queryable } from "./connection.ts";
+
+export interface Shard<Item> {
+  items: Item[];
+  /** A condition on `tracker_id`, for each place where the query reads a history table. */
+  isHere: Fragment;
+}
+
+export async function groupByShard<Item>(
+  sql: Queryable,
+  items: Item[],
+  trackerIdOf: (item: Item) => string,
+): Promise<Shard<Item>[]> {
+  const [{ shards }] = await sql<{ shards: string[] | null }[]>`
+    select history_shards(${items.map(trackerIdOf)}::bigint[]) as shards`;
+  if (!shards) return [{ items, isHere: sql`true` }];
+  return [...Map.groupBy(items, (_, index) => shards[index]).values()].map((items) => (
+    { items, isHere: sql`tracker_id = any(${[...new Set(items.map(trackerIdOf))]}::bigint[])` }
+  ));
+}
+
+/** One query for the rows of all the shards. Citus plans each materialized part by itself. */
+export function acrossShards<Item>(
+  sql: Queryable,
+  shards: Shard<Item>[],
+  query: (shard: Shard<Item>) => Fragment,
+): Fragment {
+  if (shards.length === 1) return query(shards[0]);
+  const name = (index: number) => sql(`shard_${index}`);
+  const parts = shards.map((shard, index) => sql`${name(index)} as materialized (${query(shard)})`);
+  const reads = shards.map((_, index) => sql`select * from ${name(index)}`);
+  return sql`
+    with ${parts.reduce((list, part) => sql`${list}, ${part}`)}
+    ${reads.reduce((list, read) => sql`${list} union all ${read}`)}`;
+}

@@ -78,13 +78,15 @@ Deno.test("an invitation ends when it is revoked or old, or its maker is no long
 });
 
 Deno.test("an invitation that the mail server refuses is not kept, and fifty a day is the limit", async () => {
+  const codes = [550, 451];
   await using fobwatch = await startFobwatch({
-    smtp: { onRcptTo: (_to, _session, done) => done(new Error("Unknown")) },
+    smtp: { onRcptTo: (_to, _session, done) => done(Object.assign(new Error("No"), { responseCode: codes.shift() })) },
   });
   const { api } = fobwatch;
-  assert.equal(await statusOf(api, "POST", "/invitations", { email: NEW.email, role: "viewer" }), 502);
+  const invite = () => statusOf(api, "POST", "/invitations", { email: NEW.email, role: "viewer" });
+  assert.deepEqual([await invite(), await invite()], [400, 502]);
   assert.deepEqual(await api.list("/invitations"), []);
-  for (let made = 1; made < 50; made++) await linkFrom(api);
+  for (let made = 2; made < 50; made++) await linkFrom(api);
   assert.equal(await statusOf(api, "POST", "/invitations", { role: "viewer" }), 429);
 });
 

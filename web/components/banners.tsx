@@ -107,7 +107,7 @@ function whyNobody({ contacts, reachableContacts, providers, spent }: Reach): st
     return `Neither SMS nor email is set up${contacts === 0 ? ", and there are no contacts" : ""}.`;
   }
   if (contacts === 0) return "There are no contacts.";
-  if (spent.length > 0) {
+  if (spent) {
     return `The daily ceiling of ${spent.map((id) => CHANNELS[id].name).join(" and ")} is reached, until midnight UTC.`;
   }
   if (providers.sms && providers.email) return "The last message to every address failed.";

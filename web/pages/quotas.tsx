@@ -53,7 +53,7 @@ function Quotas({ today, counts }: { today: Today; counts: Usage["counts"] }): V
       <ul class="card rows">
         {DAILY.map(([name, title, icon]) => {
           const { panics, others, heldBack, quota, ceiling } = today[name];
-          const mark = reach.value?.spent.includes(name) ? "Used up" : heldBack > 0 && `${heldBack} held back`;
+          const mark = reach.value?.spent?.includes(name) ? "Used up" : heldBack > 0 && `${heldBack} held back`;
           const about =
             `${panics} about panics, and ${others} about the rest. After ${quota} of either, only an incident’s first message to each address goes, up to ${ceiling}.`;
           return <Row key={name} {...{ icon, title, mark, about }} />;

@@ -60,7 +60,9 @@ function checked<Typed extends ContactFields>(
 }
 
 const ReachToday = Reach.extend({
-  spent: z.array(z.enum(["sms", "email"])).describe("Channels whose daily ceiling is reached, and which reach nobody"),
+  spent: z.array(z.enum(["sms", "email"])).optional().describe(
+    "Channels whose daily ceiling is reached, and which reach nobody",
+  ),
 });
 export type ReachToday = z.infer<typeof ReachToday>;
 
@@ -135,8 +137,9 @@ export function contactRoutes({ sql, vault, channels }: Services): Router {
     async (c) => {
       const { fleetId } = c.var.caller;
       const [reach, spent] = await Promise.all([measureReach(sql, fleetId, channels), spentChannels(sql, fleetId)]);
+      if (spent.length === 0) return c.json(reach);
       const open = Object.fromEntries(Object.entries(channels).filter(([id]) => !spent.some((name) => name === id)));
-      const { reachableContacts } = spent.length > 0 ? await measureReach(sql, fleetId, open) : reach;
+      const { reachableContacts } = await measureReach(sql, fleetId, open);
       return c.json({ ...reach, reachableContacts, spent });
     },
   );

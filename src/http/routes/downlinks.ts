@@ -11,7 +11,7 @@ import type { Services } from "../services.ts";
 
 const Fields = z.object({
   fPort: z.int().min(1).max(223),
-  hex: z.string().regex(/^([0-9a-f]{2}){1,51}$/i, "Use 1 to 51 bytes in hex"),
+  hex: z.string().regex(/^([0-9a-fA-F]{2}){1,51}$/, "Use 1 to 51 bytes in hex"),
 });
 
 export function downlinkRoutes({ sql, vault }: Services): Router {

@@ -4,6 +4,7 @@ import { nameOfFleet } from "../../accounts/fleets.ts";
 import { createInvitation, listInvitations, revokeInvitation } from "../../accounts/invitations.ts";
 import { invitationLetter, joinUrl, sendLetter } from "../../accounts/letters.ts";
 import { requireLasting } from "../../accounts/tokens.ts";
+import { Refusal } from "../../errors.ts";
 import { log } from "../../log.ts";
 import { Invitation, Role } from "../account-resources.ts";
 import { ration } from "../attempts.ts";
@@ -57,7 +58,10 @@ export function invitationRoutes({ sql, smtp, publicUrl }: Services): Router {
       await sendLetter(smtp!, email, letter).catch(async (error) => {
         log("Cannot send an invitation", error);
         await revokeInvitation(sql, caller.fleetId, invitation.id);
-        refuse(502, "The mail server did not take the invitation: check the address, or invite by a link.");
+        if (error.command === "RCPT TO" && error.responseCode >= 500) {
+          throw new Refusal("invalid", "The mail server refuses this address: check it, or invite by a link.", "email");
+        }
+        refuse(502, "The mail server did not take the invitation: try again, or invite by a link.");
       });
       return c.json({ ...invitation, url: null }, 201);
     },

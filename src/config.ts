@@ -7,6 +7,7 @@ import { z } from "zod";
 import { Email, Password } from "./accounts/credentials.ts";
 import { describeError, OperatorError } from "./errors.ts";
 import { MOST_FENCES } from "./geofences/geofences.ts";
+import { LEVELS, type LogSettings } from "./log.ts";
 import type { Quotas } from "./quotas/quotas.ts";
 import { readUserText } from "./user-text.ts";
 
@@ -70,6 +71,8 @@ const Settings = z.object({
   // The driver would take the start of a password with a / or ? for the host, look it up, and name it in its error.
   DATABASE_URL: z.string().regex(/^postgres(ql)?:\/\/(?![^/?]*(\/[^?]*|\?[^=]*)@)/).optional()
     .describe("a URL such as postgres://user:password@host/database, with %2F and %3F for a / and ? in the password"),
+  LOG_FORMAT: z.enum(["text", "json"]).default("text").describe("text or json"),
+  LOG_LEVEL: z.enum(LEVELS).default("info").describe("info, warn or error"),
   SECRET_KEY: z.string().regex(/^[0-9a-f]{64}$/i).optional()
     .describe("64 hex digits, such as the output of `openssl rand -hex 32`"),
   ADMIN_EMAIL: Email.optional().describe("an email address"),
@@ -114,6 +117,8 @@ const Settings = z.object({
 });
 type Settings = z.infer<typeof Settings>;
 type Name = keyof Settings;
+
+const SECRETS: Name[] = ["SECRET_KEY", "TWILIO_AUTH_TOKEN", "HEARTBEAT_URL", "API_TOKEN"];
 
 /** The process's environment, over whatever `.env` in the working directory holds. */
 export function readEnvironment(): Environment {
@@ -170,6 +175,13 @@ export function parseConfig(env: Environment): Config {
     apiToken: settings.API_TOKEN,
     mpyCrossUrl: settings.MPY_CROSS_URL === "none" ? null : settings.MPY_CROSS_URL,
   };
+}
+
+/** Needs only the log's own settings to be valid. */
+export function parseLogSettings(env: Environment): LogSettings {
+  const { FOBWATCH_LOG_FORMAT, FOBWATCH_LOG_LEVEL } = env;
+  const { LOG_FORMAT: format, LOG_LEVEL: level } = parseSettings({ FOBWATCH_LOG_FORMAT, FOBWATCH_LOG_LEVEL });
+  return { format, level, secrets: SECRETS.flatMap((name) => env[PREFIX + name]?.trim() || []) };
 }
 
 function parseSettings(env: Environment): Settings {

@@ -1,10 +1,12 @@
-import { parseConfig, readEnvironment, unknownSettings } from "../config.ts";
+import { parseConfig, parseLogSettings, readEnvironment, unknownSettings } from "../config.ts";
 import { giveUpDeno } from "../launch/confine.ts";
-import { log } from "../log.ts";
+import { configureLog, log } from "../log.ts";
 import { startServer } from "../server.ts";
 
 export async function serve(waitForStop: () => Promise<void>, signal: AbortSignal): Promise<void> {
   const env = readEnvironment();
+  // First, so that a fault in another setting is reported in this format.
+  configureLog(parseLogSettings(env));
   const config = parseConfig(env);
   await using server = await startServer(config, { signal });
   giveUpDeno();
@@ -12,7 +14,7 @@ export async function serve(waitForStop: () => Promise<void>, signal: AbortSigna
   console.log(`Fobwatch is running at ${server.url}`);
   if (server.setupUrl) console.log(`Create the first account at ${server.setupUrl}`);
   for (const name of unknownSettings(env)) log(`${name} is not a setting and has no effect: check its spelling.`);
-  if (!config.smtp && !config.twilio) {
+  if (!config.smtp && !config.twilio && !config.smsGatewayUrl) {
     log("Neither SMS nor email is set up, so a press would reach nobody: see docs/alerts.md.");
   } else if (!config.publicUrl) {
     log(`Links in alerts will lead to ${server.url}: set FOBWATCH_PUBLIC_URL to an address that phones can reach.`);

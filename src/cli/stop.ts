@@ -18,7 +18,7 @@ export async function untilStopped(
   function requestStop(reason: string): void {
     if (requestedAt) return;
     requestedAt = Date.now();
-    log(`Stopping: ${reason}.`);
+    log.info(`Stopping: ${reason}.`);
     Deno.unrefTimer(setTimeout(giveUp, LONGEST_STOP_MS));
     requested.resolve();
     stopping.abort();
@@ -29,8 +29,9 @@ export async function untilStopped(
     event.preventDefault();
     log("Unexpected failure", event.reason);
   });
-  // Without a terminal, SIGHUP is left as it is, which under nohup is ignored.
   const hangUp = Deno.stdout.isTerminal() ? ["SIGHUP"] as const : [];
+  // Node.js undoes nohup for the programs that it starts.
+  if (hangUp.length === 0 && Deno.build.os !== "windows") Deno.addSignalListener("SIGHUP", () => {});
   for (const signal of ["SIGINT", "SIGTERM", ...hangUp] as const) {
     Deno.addSignalListener(signal, () => {
       if (signal === "SIGINT" && requestedAt && Date.now() - requestedAt > SECOND_SIGNAL_MS) giveUp();
@@ -56,6 +57,6 @@ export async function untilStopped(
 }
 
 function giveUp(): never {
-  log("Stopped without waiting for the rest. The next start takes over from here.");
+  log.error("Stopped without waiting for the rest. The next start takes over from here.");
   Deno.exit(1);
 }

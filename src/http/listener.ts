@@ -3,6 +3,7 @@ import { within } from "../within.ts";
 import { clientAddresses } from "./limits/client-address.ts";
 import type { Router } from "./openapi.ts";
 import { problem } from "./problem.ts";
+import { livenessRoutes } from "./routes/monitoring.ts";
 
 export interface Listener extends AsyncDisposable {
   /** Where this machine can reach the server. */
@@ -12,18 +13,23 @@ export interface Listener extends AsyncDisposable {
 
 /** How long requests under way get to finish when the server stops. */
 const GRACE_MS = 5000;
+/** Answered in every phase of a start, so that nothing restarts a node for waiting for its database. */
+const LIVENESS = /^\w+:\/\/[^/]*\/livez(\?|$)/;
 
 /** Takes the port at once, so that a taken one fails before anything else starts, and answers 503 until `serve`. */
 export function listen(host: string, port: number, trustedProxies: string[]): Listener {
   const clientOf = clientAddresses(trustedProxies);
+  const liveness = livenessRoutes();
   let app: Router | undefined;
   let server: Deno.HttpServer<Deno.NetAddr>;
   try {
     server = Deno.serve(
       { hostname: host, port, onListen: () => {} },
-      (request, { remoteAddr }) =>
-        app?.fetch(request, { remoteAddress: clientOf(remoteAddr.hostname, request.headers.get("x-forwarded-for")) }) ??
-          problem(503, "Fobwatch is starting.", {}, { "retry-after": "1" }),
+      (request, { remoteAddr }) => {
+        const remoteAddress = clientOf(remoteAddr.hostname, request.headers.get("x-forwarded-for"));
+        return (LIVENESS.test(request.url) ? liveness : app)?.fetch(request, { remoteAddress }) ??
+          problem(503, "Fobwatch is starting.", {}, { "retry-after": "1" });
+      },
     );
   } catch (cause) {
     throw new OperatorError(explain(cause, host, port), { cause });

@@ -9,6 +9,8 @@ import { describedRoutes, type Route } from "./routes.ts";
 
 const OPEN = [
   "GET /healthz",
+  "GET /livez",
+  "GET /readyz",
   "GET /openapi.json",
   "GET /server",
   "GET /gateway-setup.tar.gz",

@@ -1,21 +1,33 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import type { IngestQueue } from "../../tracking/queue.ts";
-import { requireCaller } from "../auth.ts";
+import { readBacklog } from "../../monitoring/backlog.ts";
+import { formatMetrics } from "../../monitoring/metrics.ts";
+import { sampled } from "../../monitoring/sample.ts";
+import { requireMonitor } from "../monitor-auth.ts";
 import { json, type Router, router } from "../openapi.ts";
+import { refuse } from "../problem.ts";
 import type { Services } from "../services.ts";
 
-export function monitoringRoutes(services: Services): Router {
-  const routes = router();
+/** Needs no other part, so the listener can answer it from the first moment. */
+export function livenessRoutes(): Router {
+  return probe("/livez", "Check that the process runs, whatever becomes of its database");
+}
 
-  routes.openapi(
-    createRoute({
-      method: "get",
-      path: "/healthz",
-      summary: "Check that the server answers",
-      security: [],
-      responses: { 200: json("It does", z.object({ status: z.string() })) },
+export function monitoringRoutes(services: Services): Router {
+  const { sql, queue, stopping } = services;
+  const routes = router();
+  const backlog = sampled(() => readBacklog(sql));
+  const writable = sampled(async () =>
+    (await sql`select current_setting('transaction_read_only') as x`)[0].x === "off"
+  );
+
+  routes.route("/", livenessRoutes());
+  routes.route("/", probe("/healthz", "Check that the server has started"));
+  routes.route(
+    "/",
+    probe("/readyz", "Check that this node can serve people now", async () => {
+      if (stopping.aborted) refuse(503, "Fobwatch is stopping.");
+      if (!await writable()) refuse(503, "The database does not answer, or is read-only.", {}, { "retry-after": "1" });
     }),
-    (c) => c.json({ status: "ok" }),
   );
 
   routes.openapi(
@@ -23,31 +35,24 @@ export function monitoringRoutes(services: Services): Router {
       method: "get",
       path: "/metrics",
       summary: "Read this node's counters (administrators only)",
-      middleware: requireCaller(services),
+      middleware: requireMonitor(services),
       responses: { 200: { description: "Prometheus text", content: { "text/plain": { schema: z.string() } } } },
     }),
-    (c) => c.text(metrics(services.queue), 200, { "content-type": "text/plain; version=0.0.4; charset=utf-8" }),
+    async (c) =>
+      c.text(formatMetrics(queue, await backlog()), 200, {
+        "content-type": "text/plain; version=0.0.4; charset=utf-8",
+      }),
   );
 
   return routes;
 }
 
-function metrics({ totals, waiting, spoolBytes }: IngestQueue): string {
-  const rows: [name: string, value: number, help: string][] = [
-    ["uplinks_stored_total", totals.stored, "Uplinks stored, undecodable ones included."],
-    ["uplinks_duplicate_total", totals.duplicate, "Uplinks that were stored already."],
-    ["uplinks_undecodable_total", totals.undecodable, "Uplinks that the tracker's codec could not read."],
-    ["uplinks_recovered_total", totals.recovered, "Uplinks that only a network's storage had."],
-    ["messages_rejected_total", totals.rejected, "Messages refused as malformed, oversized or unstorable."],
-    ["messages_lost_total", totals.lost, "Messages dropped for lack of room, or damaged in the spool."],
-    ["messages_spooled_total", totals.spooled, "Messages written to the spool because the database did not take them."],
-    ["messages_waiting", waiting, "Messages waiting for the database."],
-    ["spool_bytes", spoolBytes, "The size of the spool on disk."],
-  ];
-  return rows.map(([short, value, help]) => {
-    const name = `fobwatch_${short}`;
-    return `# HELP ${name} ${help}\n# TYPE ${name} ${
-      name.endsWith("_total") ? "counter" : "gauge"
-    }\n${name} ${value}\n`;
-  }).join("");
+function probe(path: string, summary: string, check?: () => Promise<void>): Router {
+  const routes = router();
+  const responses = { 200: json("It is so", z.object({ status: z.string() })) };
+  routes.openapi(createRoute({ method: "get", path, summary, security: [], responses }), async (c) => {
+    await check?.();
+    return c.json({ status: "ok" }, 200, { "cache-control": "no-store" });
+  });
+  return routes;
 }

@@ -1,0 +1,50 @@
+# Example Prometheus rules, for a scrape job named fobwatch. docs/monitoring.md explains the metrics.
+groups:
+  - name: fobwatch
+    rules:
+      - alert: FobwatchDown
+        expr: up{job="fobwatch"} == 0 or absent(up{job="fobwatch"})
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: Fobwatch gives no metrics, and may not be hearing presses. Read its log.
+
+      - alert: FobwatchDatabaseAway
+        expr: fobwatch_database_up == 0
+        for: 30s
+        labels: { severity: critical }
+        annotations:
+          summary: Postgres does not answer. Uplinks are spooled, and nobody is alerted until it does.
+
+      - alert: FobwatchIngestLagging
+        expr: fobwatch_ingest_lag_seconds > 10
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: Uplinks wait {{ $value | humanizeDuration }} to be stored. Check the database's load and disk.
+
+      - alert: FobwatchLosingMessages
+        # The second half is for a loss before a node's first scrape, such as a damaged spool.
+        expr: increase(fobwatch_messages_lost_total[10m]) > 0 or (fobwatch_messages_lost_total > 0 unless fobwatch_messages_lost_total offset 10m)
+        labels: { severity: critical }
+        annotations:
+          summary: Messages were dropped. Search the log for LOST A PRESS.
+
+      - alert: FobwatchOutboxStuck
+        expr: max by (channel) (fobwatch_outbox_oldest_age_seconds) > 120
+        labels: { severity: critical }
+        annotations:
+          summary: A message by {{ $labels.channel }} has waited {{ $value | humanizeDuration }}. Run fobwatch doctor.
+
+      - alert: FobwatchFeedDown
+        expr: max(sum by (instance) (fobwatch_feeds{fleets="own", state!="connected"})) > 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: A network is not connected, so its presses are not heard. Run fobwatch doctor.
+
+      - alert: FobwatchRejectingMessages
+        expr: increase(fobwatch_messages_rejected_total[15m]) > 10
+        labels: { severity: warning }
+        annotations:
+          summary: Messages are refused as malformed. The network's page has the reasons.

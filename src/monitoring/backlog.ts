@@ -1,0 +1,23 @@
+import type { ChannelId } from "../channels/channel.ts";
+import type { Sql } from "../db/connection.ts";
+import type { FeedStatus } from "../networks/networks.ts";
+
+/** What only the database knows, so it is the same on every node. */
+export interface Backlog {
+  /** Channels with no pending message are left out. */
+  outbox: { channel: ChannelId; pending: number; oldestS: number }[];
+  /** Networks with an MQTT address. `own` are in fleets that an administrator owns, as for the heartbeat. */
+  feeds: { status: FeedStatus; own: boolean; count: number }[];
+}
+
+export async function readBacklog(sql: Sql): Promise<Backlog> {
+  const outbox = await sql<Backlog["outbox"]>`
+    select channel, count(*)::int as pending, extract(epoch from now() - min(created_at))::float8 as oldest_s
+    from messages where state = 'pending' group by channel`;
+  const feeds = await sql<Backlog["feeds"]>`
+    select status, count(*)::int, fleet_id in (
+      select fleet_id from memberships m join users u on u.id = m.user_id where u.is_admin and m.role = 'owner'
+    ) as own
+    from networks where mqtt_url is not null group by status, own`;
+  return { outbox, feeds };
+}

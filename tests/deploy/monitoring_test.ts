@@ -1,0 +1,89 @@
+import assert from "node:assert/strict";
+import { listen } from "../../src/http/listener.ts";
+import { sampled } from "../../src/monitoring/sample.ts";
+import { client, signIn } from "../support/api.ts";
+import { eventually } from "../support/eventually.ts";
+import { CONTACT, startFobwatch } from "../support/fobwatch.ts";
+import { spawnDeno } from "../support/process.ts";
+import { uplink } from "../support/uplinks.ts";
+
+const statusesOf = (api, paths = ["livez", "healthz", "readyz"]) =>
+  Promise.all(paths.map(async (path) => (await api.request("GET", `~/${path}`)).status));
+
+async function metricsOf(api) {
+  const { status, text } = await api.request("GET", "~/metrics");
+  assert.equal(status, 200);
+  return Object.fromEntries(text.matchAll(/^(fobwatch_\S+) (\S+)$/gm).map(([, name, value]) => [name, Number(value)]));
+}
+
+Deno.test("a node that has not started is alive, but not ready", async () => {
+  await using listener = listen("127.0.0.1", 0, []);
+  assert.deepEqual(await statusesOf(client(listener.url)), [200, 503, 503]);
+});
+
+Deno.test("metrics show a stuck outbox and the feeds, and hold all that the rules and the manual name", async () => {
+  await using fobwatch = await startFobwatch({ twilio: () => new Response(null, { status: 503 }) });
+  await fobwatch.api.post("/contacts", CONTACT);
+  await fobwatch.deliver(uplink({ hex: "83AA" }));
+  await fobwatch.services().sql`update messages set created_at = now() - interval '1 hour'`;
+  const metrics = await metricsOf(fobwatch.api);
+  assert.equal(metrics['fobwatch_outbox_pending{channel="sms"}'], 1);
+  assert.ok(metrics['fobwatch_outbox_oldest_age_seconds{channel="sms"}'] >= 3600);
+  assert.equal(metrics['fobwatch_outbox_oldest_age_seconds{channel="voice"}'], 0);
+  assert.equal(metrics['fobwatch_feeds{state="connected",fleets="own"}'], 1);
+
+  const served = new Set(Object.keys(metrics).map((name) => name.split("{")[0]));
+  const namedIn = (path) => new Set(Deno.readTextFileSync(new URL(path, import.meta.url)).match(/fobwatch_\w+/g));
+  const inRules = namedIn("../../deploy/alerts.yml");
+  assert.ok(inRules.size > 0);
+  assert.deepEqual(inRules.difference(served), new Set());
+  assert.deepEqual(namedIn("../../docs/monitoring.md"), served);
+});
+
+Deno.test("without its database a node is not ready, and gives metrics only to a token that last passed", async () => {
+  await using fobwatch = await startFobwatch();
+  const { api, url } = fobwatch;
+  const session = await signIn(url);
+  const { id, token } = await session.post("/tokens", { name: "Revoked" });
+  const revoked = client(url, { authorization: `Bearer ${token}` });
+  await metricsOf(revoked);
+  await session.request("DELETE", `/tokens/${id}`);
+  assert.deepEqual(await statusesOf(revoked, ["metrics"]), [401]);
+  await metricsOf(api);
+  assert.deepEqual(await statusesOf(api), [200, 200, 200]);
+
+  const restore = await fobwatch.database.takeOffline();
+  await fobwatch.publish(uplink());
+  const metrics = await eventually(async () => {
+    const metrics = await metricsOf(api);
+    return metrics.fobwatch_database_up === 0 && metrics.fobwatch_ingest_lag_seconds > 0 && metrics;
+  });
+  assert.deepEqual(Object.keys(metrics).filter((name) => /outbox|feeds/.test(name)), []);
+  await eventually(async () => `${await statusesOf(api)}` === "200,200,503");
+  assert.deepEqual(await statusesOf(revoked, ["metrics"]), [503]);
+
+  await restore();
+  await eventually(async () => `${await statusesOf(api)}` === "200,200,200");
+});
+
+Deno.test("many askers share one read", async () => {
+  let reads = 0;
+  const sample = sampled(() => Promise.resolve(++reads));
+  assert.deepEqual(await Promise.all([sample(), sample(), sample()]), [1, 1, 1]);
+});
+
+Deno.test("the JSON log has levels, and no secrets", async () => {
+  const { stderr } = await spawnDeno([
+    "eval",
+    `import { configureLog, log } from "../src/log.ts";
+    configureLog({ format: "json", level: "warn", secrets: ["hush"] });
+    log.info("Left out");
+    log("Two\\nlines");
+    log("Cannot send", new Error("smtp://user:p@ss@example.org refused hush"));`,
+  ]).ended;
+  const lines = stderr.trim().split("\n").map((line) => JSON.parse(line));
+  assert.deepEqual(lines.map(({ time, ...rest }) => Date.parse(time) && rest), [
+    { level: "warn", message: "Two lines" },
+    { level: "error", message: "Cannot send", error: "smtp://user:***@example.org refused ***" },
+  ]);
+});

@@ -1,6 +1,7 @@
 /**
  * Works out the Deno permissions of a command, which depend on the settings, and runs it with them. With `--print` it
  * gives the arguments for `deno run` in place of that, with NULs between, and so is gone before a server starts.
+ * `--print-for-child` is for a caller that will start the command itself, and `--print-for-exec` for one that becomes it.
  */
 import { fileURLToPath } from "node:url";
 import { toArguments } from "./launch/handoff.ts";
@@ -9,16 +10,17 @@ import { planFor } from "./launch/permissions.ts";
 
 const inRoot = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
-const print = Deno.args[0] === "--print";
+const print = /^--print(-for-(child|exec))?$/.test(Deno.args[0]) && Deno.args[0];
 const command = Deno.args.slice(print ? 1 : 0);
 const lasts = command[0] === "serve" || command[0] === "demo";
-const launchers = lasts ? [...print ? [] : [Deno.pid], ...findLaunchers()] : [];
+const launchers = lasts ? findLaunchers(print) : [];
 const { flags, folder } = await planFor(command, launchers);
 const args = [
   "--quiet",
   "--no-prompt",
   `--config=${inRoot("deno.json")}`,
   ...flags,
+  ...command[0] === "doctor" ? ["--allow-sys=statfs"] : [],
   inRoot("src/main.ts"),
   ...toArguments({ folder, launchers }),
   ...command,

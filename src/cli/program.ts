@@ -1,5 +1,7 @@
 import { Command, CommanderError } from "commander";
+import manifest from "../../package.json" with { type: "json" };
 import { OperatorError } from "../errors.ts";
+import { log, logsJson } from "../log.ts";
 import { addBackupCommand } from "./backup.ts";
 import { addDistributeCommand } from "./database-distribute.ts";
 import { addDoctorCommand } from "./doctor.ts";
@@ -19,6 +21,8 @@ import { addResetPasswordCommand } from "./user-reset-password.ts";
 export async function runCommandLine(args: string[]): Promise<number> {
   const program = new Command("fobwatch")
     .description("A server for LoRaWAN GPS trackers with a panic button. Settings are FOBWATCH_ environment variables.")
+    .version(manifest.version)
+    .enablePositionalOptions()
     .exitOverride();
   program.command("serve").description("run the server")
     .action(async () => untilStopped((await import("./serve.ts")).serve));
@@ -44,7 +48,8 @@ export async function runCommandLine(args: string[]): Promise<number> {
     return 0;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode;
-    console.error(error instanceof OperatorError ? error.message : error);
+    if (logsJson()) log("Fobwatch cannot go on", error);
+    else console.error(error instanceof OperatorError ? error.message : error);
     return 1;
   }
 }

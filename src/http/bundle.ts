@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { OperatorError } from "../errors.ts";
 import { drawIcons } from "./icons.ts";
@@ -26,9 +26,13 @@ const COPIES = {
   "inter-ext.woff2": "@fontsource-variable/inter/files/inter-latin-ext-wght-normal.woff2",
 };
 
-/** Bundles web/ into `cacheDir`, unless a bundle of the same sources is there, and loads it. */
+/** Where the build of a service or a container leaves its bundle. */
+export const PREBUILT = join(ROOT, "bundled");
+
+/** Bundles web/ into `cacheDir`, unless a bundle of the same sources is there or was prebuilt, and loads it. */
 export async function loadAssets(cacheDir: string): Promise<Assets> {
-  const folder = join(cacheDir, await fingerprint());
+  const version = await fingerprint();
+  const folder = join(existsSync(join(PREBUILT, version)) ? PREBUILT : cacheDir, version);
   if (!existsSync(folder)) {
     await Deno.remove(cacheDir, { recursive: true }).catch(() => {});
     await bundle(`${folder}.new`);
@@ -51,7 +55,7 @@ async function fingerprint(): Promise<string> {
   const sources = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name)).sort();
   const hash = createHash("sha256");
   for (const path of [join(ROOT, "deno.json"), ...sources]) {
-    hash.update(path).update(await Deno.readFile(path));
+    hash.update(relative(ROOT, path)).update(await Deno.readFile(path));
   }
   return hash.digest("hex").slice(0, 16);
 }

@@ -2,12 +2,21 @@
 
 /** What `deno task start` or `npx deno task start` leaves running. */
 const LAUNCHER = /^(\S*node |npm exec |sh -c )?\S*deno\S* task [^&]*$/;
+/** What `npx fobwatch serve` leaves running. */
+const NPX = /^(npm exec |sh -c ["']?fobwatch\b)[^&]*$/;
 
-/** The parent first. Finds none where there is no /proc. */
-export function findLaunchers(): number[] {
+/** The command's parent first. `print` is the launcher's option, which says who starts the command. */
+export function findLaunchers(print: string | false): number[] {
+  if (!print) return [Deno.pid, ...ancestors(Deno.ppid, LAUNCHER)];
+  if (print === "--print") return ancestors(Deno.ppid, LAUNCHER);
+  return [...print === "--print-for-child" ? [Deno.ppid] : [], ...ancestors(parentOf(Deno.ppid), NPX)];
+}
+
+/** From `first` upwards, while their command lines match. Finds none where there is no /proc. */
+function ancestors(first: number, pattern: RegExp): number[] {
   if (Deno.build.os !== "linux") return [];
   const launchers: number[] = [];
-  for (let pid = Deno.ppid; LAUNCHER.test(readProc(pid, "cmdline").replaceAll("\0", " ")); pid = parentOf(pid)) {
+  for (let pid = first; pattern.test(readProc(pid, "cmdline").replaceAll("\0", " ")); pid = parentOf(pid)) {
     launchers.push(pid);
   }
   return launchers;

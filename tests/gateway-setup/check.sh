@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Runs shellcheck over every shell script in the repository, and systemd-analyze over the gateway's units. Installs
-# the first into a virtual environment in the user's cache, and systemd with apt if it is missing.
+# Runs shellcheck over every shell script in the repository, and systemd-analyze over the units. Installs the first
+# into a virtual environment in the user's cache, and systemd with apt if it is missing.
 # Usage: bash tests/gateway-setup/check.sh
 set -euo pipefail
 
@@ -16,7 +16,7 @@ install_shellcheck() {
 install_systemd() {
   if command -v systemd-analyze >/dev/null; then return; fi
   if ! command -v apt-get >/dev/null; then
-    echo "Checking the gateway's units needs systemd-analyze: run this on Linux, with systemd installed." >&2
+    echo "Checking the units needs systemd-analyze: run this on Linux, with systemd installed." >&2
     exit 1
   fi
   local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq)
@@ -45,6 +45,8 @@ verify_units() {
   for unit in gateway-setup/systemd/*.service; do
     sed -E "s#=(-?)/(etc|opt)/#=\1$SCRATCH/\2/#" "$unit" >"$SCRATCH/${unit##*/}"
   done
+  # The server's command is built by its install script, which has a test of its own.
+  sed "s#=/opt/fobwatch/fobwatch #=$PWD/deploy/start.sh #" deploy/fobwatch.service >"$SCRATCH/fobwatch.service"
   # A misspelt setting is only a warning.
   if ! report=$(systemd-analyze verify --man=no --recursive-errors=no "$SCRATCH"/*.service 2>&1) ||
     [[ $report == *"$SCRATCH"* ]]; then
@@ -53,12 +55,21 @@ verify_units() {
   fi
 }
 
+# The threshold is in tenths of systemd's exposure score, which runs from 0 to 10.
+check_hardening() {
+  local report
+  report=$(systemd-analyze security --offline=true --threshold=15 "$SCRATCH/fobwatch.service" 2>&1) && return
+  echo "$report" >&2
+  exit 1
+}
+
 main() {
   cd "$(dirname "${BASH_SOURCE[0]}")/../.."
   install_shellcheck
   install_systemd
   lint_scripts
   verify_units
+  check_hardening
 }
 
 main

@@ -1,0 +1,91 @@
+#!/usr/bin/env node
+/** The `fobwatch` command that npm installs. It finds Deno, asks src/launch.ts for the arguments, and becomes Deno. */
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeSync } from "node:fs";
+import { createRequire } from "node:module";
+import { constants, homedir } from "node:os";
+import { join, resolve } from "node:path";
+import process from "node:process";
+import { isatty } from "node:tty";
+import { fingerprint, readApp, writeApp } from "./app.mjs";
+
+const WINDOWS = process.platform === "win32";
+
+/** npm installs the one optional dependency that fits this machine. Deno itself ignores those, in a checkout. */
+function findDeno() {
+  const platform = `${process.platform}-${process.arch}${process.platform === "linux" ? "-glibc" : ""}`;
+  try {
+    return createRequire(import.meta.url).resolve(`@deno/${platform}/deno${WINDOWS ? ".exe" : ""}`);
+  } catch {
+    throw new Error(`Deno for ${platform} is missing: install Fobwatch on a 64-bit system, without --omit=optional.`);
+  }
+}
+
+/** Deno runs no TypeScript below node_modules, so each version runs from a copy in the user's cache. */
+async function unpack(deno) {
+  const cache = resolve(process.env.XDG_CACHE_HOME || process.env.LOCALAPPDATA || join(homedir(), ".cache"));
+  const files = readApp();
+  const folder = join(cache, "fobwatch", `app-${fingerprint(files)}`);
+  if (existsSync(folder)) return folder;
+  let draft;
+  try {
+    mkdirSync(join(cache, "fobwatch"), { recursive: true });
+    draft = mkdtempSync(`${folder}-`);
+    writeApp(files, draft);
+  } catch (error) {
+    throw new Error(`Cannot write to ${cache} (${error.code}): set XDG_CACHE_HOME to a folder that you can write to.`);
+  }
+  try {
+    if (isatty(2)) writeSync(2, "Downloading Fobwatch's packages, this once…\n");
+    const { status } = await run(deno, ["install", "--quiet", `--config=${join(draft, "deno.json")}`], "ignore");
+    if (status > 128) throw Object.assign(new Error("Interrupted."), { status });
+    if (status !== 0) throw new Error("Cannot download Fobwatch's packages: the first run needs the npm registry.");
+    renameSync(draft, folder);
+  } catch (error) {
+    rmSync(draft, { recursive: true, force: true });
+    // Another first run may have been quicker.
+    if (!existsSync(folder)) throw error;
+  }
+  return folder;
+}
+
+/** Passes signals on, and gives the status as a shell would. */
+async function run(program, args, stdout) {
+  const child = spawn(program, args, { stdio: ["inherit", stdout, "inherit"] });
+  const chunks = [];
+  child.stdout?.on("data", (chunk) => chunks.push(chunk));
+  // On Windows, Ctrl-C reaches the child by itself, and any signal of ours would end it outright.
+  const pass = (signal) => WINDOWS || child.kill(signal);
+  const signals = ["SIGINT", "SIGTERM", "SIGHUP"];
+  for (const signal of signals) process.on(signal, pass);
+  const [code, signal] = await once(child, "close");
+  for (const signal of signals) process.off(signal, pass);
+  return { status: code ?? 128 + constants.signals[signal], output: await new Blob(chunks).text() };
+}
+
+async function main() {
+  process.env.DENO_NO_UPDATE_CHECK = "1";
+  const deno = findDeno();
+  const app = await unpack(deno);
+  // Node.js has had execve since 22.15.
+  const execs = Boolean(process.execve) && !WINDOWS;
+  const launcher = [
+    "-q",
+    "--no-prompt",
+    "-P=launcher",
+    `--config=${join(app, "deno.json")}`,
+    join(app, "src/launch.ts"),
+  ];
+  const print = execs ? "--print-for-exec" : "--print-for-child";
+  const { status, output } = await run(deno, ["run", ...launcher, print, ...process.argv.slice(2)], "pipe");
+  if (status !== 0) return status;
+  const args = ["run", ...output.split("\0")];
+  if (execs) process.execve(deno, [deno, ...args], process.env);
+  return (await run(deno, args, "inherit")).status;
+}
+
+process.exitCode = await main().catch((error) => {
+  console.error(error.message);
+  return error.status ?? 1;
+});

@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# The command of a folder that build.mjs has made. It becomes Deno, so signals go straight to Fobwatch.
+# Usage: fobwatch COMMAND [ARGUMENT]...
+set -euo pipefail
+
+main() {
+  local home args
+  home=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
+  export DENO_NO_UPDATE_CHECK=1
+  mapfile -d '' args < <("$home/deno" run -q --no-prompt -P=launcher --config="$home/app/deno.json" \
+    "$home/app/src/launch.ts" --print "$@")
+  wait $!
+  exec "$home/deno" run "${args[@]}"
+}
+
+main "$@"

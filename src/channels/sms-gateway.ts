@@ -14,11 +14,15 @@ const Answer = z.object({
 });
 
 /** `url` holds the login, and is the base before `/message`. */
-export function smsGateway(url: string): Channel {
+export function gatewayEndpoint(url: string): { base: string; headers: HeadersInit } {
   const { origin, pathname, username, password } = new URL(url);
   const base = `${origin}${pathname.replace(/(\/messages?)?\/*$/, "")}/message`;
   const login = Buffer.from(`${decodeURIComponent(username)}:${decodeURIComponent(password)}`).toString("base64");
-  const headers = { "authorization": `Basic ${login}`, "content-type": "application/json" };
+  return { base, headers: { "authorization": `Basic ${login}`, "content-type": "application/json" } };
+}
+
+export function smsGateway(url: string): Channel {
+  const { base, headers } = gatewayEndpoint(url);
   const idOf = ({ id, copies }: Pick<Message, "id" | "copies">): string => `${id.replaceAll("-", "")}${copies}`;
   const read = async (response: Response): Promise<z.infer<typeof Answer>> =>
     Answer.safeParse(await response.json().catch(() => null)).data ?? {};

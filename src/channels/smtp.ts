@@ -4,6 +4,7 @@ import type { Config } from "../config.ts";
 import type { Channel } from "./channel.ts";
 
 const STEP_TIMEOUT_MS = 10_000;
+const TIMEOUTS = { dnsTimeout: STEP_TIMEOUT_MS, connectionTimeout: STEP_TIMEOUT_MS, greetingTimeout: STEP_TIMEOUT_MS };
 /** Logins, relaying and other policy: faults in our set-up, which the operator can mend while the message waits. */
 const OUR_FAULT = /^53[05]\b|\b5\.7\.\d|relay/i;
 
@@ -21,13 +22,7 @@ export function smtpEmail({ url, from }: NonNullable<Config["smtp"]>): Channel {
     const aborted = Promise.withResolvers<never>();
     const abort = (): void => aborted.reject(signal.reason);
     signal.addEventListener("abort", abort);
-    const transport = nodemailer.createTransport({
-      url,
-      socket,
-      dnsTimeout: STEP_TIMEOUT_MS,
-      connectionTimeout: STEP_TIMEOUT_MS,
-      greetingTimeout: STEP_TIMEOUT_MS,
-    });
+    const transport = nodemailer.createTransport({ url, socket, ...TIMEOUTS });
     try {
       const sending = transport.sendMail({
         from,
@@ -54,4 +49,9 @@ export function smtpEmail({ url, from }: NonNullable<Config["smtp"]>): Channel {
       signal.removeEventListener("abort", abort);
     }
   };
+}
+
+/** Connects and logs in, and sends nothing. Throws the reason if that fails. */
+export async function verifySmtp({ url }: NonNullable<Config["smtp"]>): Promise<void> {
+  await nodemailer.createTransport({ url, ...TIMEOUTS, socketTimeout: STEP_TIMEOUT_MS }).verify();
 }

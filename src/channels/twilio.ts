@@ -69,6 +69,11 @@ function callbackUrl(twilio: Twilio, publicUrl: string, route: string, { id, att
   if (takesCallbacks(twilio, publicUrl)) return `${publicUrl}/api/v1/twilio/${route}?message=${id}&attempt=${attempt}`;
 }
 
+export function twilioAccount({ accountSid, authToken, apiUrl }: Twilio): { url: string; headers: HeadersInit } {
+  const headers = { authorization: `Basic ${btoa(`${accountSid}:${authToken}`)}` };
+  return { url: `${apiUrl}/2010-04-01/Accounts/${accountSid}`, headers };
+}
+
 async function post(
   twilio: Twilio,
   resource: string,
@@ -76,10 +81,10 @@ async function post(
   callback: string | undefined,
   signal: AbortSignal,
 ): Promise<Delivery> {
-  const { accountSid, authToken, apiUrl } = twilio;
-  const response = await fetch(`${apiUrl}/2010-04-01/Accounts/${accountSid}/${resource}.json`, {
+  const { url, headers } = twilioAccount(twilio);
+  const response = await fetch(`${url}/${resource}.json`, {
     method: "POST",
-    headers: { authorization: `Basic ${btoa(`${accountSid}:${authToken}`)}` },
+    headers,
     body: new URLSearchParams({ ...fields, ...callback && { StatusCallback: callback } }),
     redirect: "manual",
     signal,

@@ -1,3 +1,24 @@
 import type { Command } from "commander";
+import { parseLogSettings, readEnvironment } from "../config.ts";
+import { OperatorError } from "../errors.ts";
+import { clean, configureLog } from "../log.ts";
 
-export function addDoctorCommand(_program: Command): void {}
+export function addDoctorCommand(program: Command): void {
+  program.command("doctor").description("check the database, feeds, providers, clock and disk; sends no message")
+    .action(doctor);
+}
+
+async function doctor(): Promise<void> {
+  const { examine } = await import("../doctor/doctor.ts");
+  const env = readEnvironment();
+  configureLog({ ...parseLogSettings(env), format: "text" });
+  let failures = 0;
+  for (const [subject, findings] of Object.entries(await examine(env))) {
+    for (const { verdict, text } of findings) {
+      console.log(`${verdict.padEnd(5)} ${subject.padEnd(10)} ${clean(text)}`);
+      if (verdict === "FAIL") failures++;
+    }
+  }
+  if (failures === 0) return;
+  throw new OperatorError(`${failures} ${failures === 1 ? "check" : "checks"} failed: each FAIL line has its remedy.`);
+}

@@ -19,7 +19,7 @@ export interface TwilioStandIn extends AsyncDisposable {
   post(url: string, fields: Record<string, string>): Promise<Response>;
 }
 
-/** Twilio's Messages and Calls endpoints, on loopback. `intercept` can answer a request in its place. */
+/** Twilio's Account, Messages and Calls endpoints, on loopback. `intercept` can answer a request in its place. */
 export function startTwilio(intercept?: (sms: Sms) => Response | void | Promise<Response | void>): TwilioStandIn {
   const accountSid = `AC${randomHex()}`;
   const authToken = randomHex();
@@ -33,12 +33,14 @@ export function startTwilio(intercept?: (sms: Sms) => Response | void | Promise<
     const [isSms, isCall] = ["Messages", "Calls"].map((name) =>
       pathname === `/2010-04-01/Accounts/${accountSid}/${name}.json`
     );
-    if (request.method !== "POST" || !(isSms || isCall)) {
+    const isAccount = request.method === "GET" && pathname === `/2010-04-01/Accounts/${accountSid}.json`;
+    if (!isAccount && (request.method !== "POST" || !(isSms || isCall))) {
       return refuse(404, 20404, "No such resource");
     }
     if (request.headers.get("authorization") !== `Basic ${btoa(`${accountSid}:${authToken}`)}`) {
       return refuse(401, 20003, "Authentication failed");
     }
+    if (isAccount) return Response.json({ sid: accountSid, status: "active", type: "Full" });
     const form = new URLSearchParams(await request.text());
     const [to, from, body] = ["To", "From", isSms ? "Body" : "Twiml"].map((field) => form.get(field) ?? "");
     if (!/^\+\d{7,15}$/.test(to)) return refuse(400, 21211, "The To number is not valid");

@@ -16,6 +16,7 @@ export interface Identity {
 }
 
 export interface Node extends AsyncDisposable {
+  readonly hasPeers: boolean;
   /** Another node is running with a secret key that the database knew before this one's. */
   readonly hasWrongKey: boolean;
   /** Whether another node has a provider for it. */
@@ -61,6 +62,9 @@ export async function joinNodes(sql: Sql, identity: Identity, signal?: AbortSign
     remindedAtMs = performance.now();
   });
   return {
+    get hasPeers() {
+      return peers.length > 0;
+    },
     get hasWrongKey() {
       return peers.some(({ key }) => key === "older");
     },

@@ -10,6 +10,7 @@ import { Feeds } from "../networks/feeds.ts";
 import { Roster } from "../networks/roster.ts";
 import type { Outcome } from "../networks/traffic.ts";
 import type { Arrival } from "../networks/uplink.ts";
+import { admitNewcomers } from "../nodes/newcomers.ts";
 import type { Node } from "../nodes/node.ts";
 import { IngestQueue, type Result } from "./queue.ts";
 import { Spool } from "./spool.ts";
@@ -56,7 +57,10 @@ export async function openIntake(dataDir: string, vault: Vault, nodeId: string):
     queue,
     feeds,
     async attach(sql, changes, node, write) {
-      database.resolve(async (batch) => write(await agreeOnTimes(sql, batch)));
+      database.resolve(async (batch) => {
+        if (node.hasPeers) await admitNewcomers(sql, batch);
+        return write(await agreeOnTimes(sql, batch));
+      });
       await feeds.follow(sql, changes);
       const parts = new AsyncDisposableStack();
       parts.defer(() => close(DRAIN_MS));

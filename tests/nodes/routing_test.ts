@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { TOTP } from "otpauth";
 import { parseConfig } from "../../src/config.ts";
 import { startBroker } from "../../src/demo/broker.ts";
+import { parseTtnMessage } from "../../src/networks/ttn/message.ts";
 import { startServer } from "../../src/server.ts";
 import { addNetwork, ADMIN, client, networkWith, signIn } from "../support/api.ts";
 import { eventually } from "../support/eventually.ts";
@@ -18,8 +19,10 @@ const config = { secretKey: SECRET_KEY };
 async function startSecond({ database, api }: Fobwatch) {
   await using parts = new AsyncDisposableStack();
   const own = parseConfig({ FOBWATCH_PORT: "0", FOBWATCH_DATA_DIR: parts.use(await temporaryFolder()).path });
-  const { url } = parts.use(await startServer({ ...own, ...config, databaseUrl: database.url }, { assets: new Map() }));
-  return Object.assign(parts.move(), { url, api: client(url, api.headers) });
+  const { url, services } = parts.use(
+    await startServer({ ...own, ...config, databaseUrl: database.url }, { assets: new Map() }),
+  );
+  return Object.assign(parts.move(), { url, services, api: client(url, api.headers) });
 }
 
 Deno.test("webhooks, fences, viewers, links and sign-in work across nodes", async () => {
@@ -74,4 +77,32 @@ Deno.test("a network is connected, and has no gap, for as long as some node hear
   await first.stop();
   await networkWith(second.api, id, "disconnected");
   assert.equal((await eventually(async () => (await second.api.list(`/networks/${id}/gaps`))[0])).endedAt, null);
+});
+
+Deno.test("nodes that hear the same new devices in opposite orders do not deadlock", async () => {
+  await using first = await startFobwatch({ config });
+  {
+    await using second = await startSecond(first);
+    // By then each has heard of the other.
+    const { sql } = second.services;
+    const [{ now }] = await sql`select max(alive_until) + '2 seconds' as now from nodes`;
+    await eventually(async () => (await sql`select from nodes where alive_until > ${now}`).length === 2);
+    for (let round = 0; round < 5; round++) {
+      const arrivedAt = new Date();
+      const batch = Array.from({ length: 300 }, (_, n) => ({
+        networkId: first.network.id,
+        arrivedAt,
+        ...parseTtnMessage(new TextEncoder().encode(uplink({ deviceId: `van-${round}-${n}` })), arrivedAt),
+      }));
+      const store = ({ queue }, arrivals) => arrivals.map((one) => new Promise((done) => queue.add(one, done)));
+      await Promise.all([...store(first.services(), batch), ...store(second.services, batch.toReversed())]);
+    }
+    await eventually(async () => (await first.counts()).duplicates === 1500);
+  }
+  // A connection hands in its statistics as it ends.
+  await first.stop();
+  const { admin, url } = first.database;
+  const name = new URL(url).pathname.slice(1);
+  await eventually(async () => (await admin`select from pg_stat_activity where datname = ${name}`).length === 0);
+  assert.equal((await admin`select deadlocks::int from pg_stat_database where datname = ${name}`)[0].deadlocks, 0);
 });

@@ -23,7 +23,7 @@ Deno.test("several sessions are refused on a broker that would deliver nothing t
   assert.equal((await site.read()).sessions, 1);
 });
 
-Deno.test("sessions are spread over the nodes, and a dead node's go to the survivor for good", async () => {
+Deno.test("sessions are spread over the nodes, and a dead node's go to the survivor", async () => {
   await using site = await startWithChirpstack();
   const { sql } = site.fobwatch.services();
   const peerId = crypto.randomUUID();

@@ -103,7 +103,8 @@ export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps
         <Fact label="Refused">{counts.rejected.toLocaleString()}</Fact>
       </dl>
       {!isChirpstack && connectedNodes > 1 && (
-        <p class="hint">
+        <p class="note">
+          <Info />
           {connectedNodes} nodes hear each uplink. It is stored once, and the other copies count as duplicates.
         </p>
       )}

@@ -59,7 +59,7 @@ export function ChirpstackFields({ network }: { network?: Network }): VNode {
         <Input
           name="sessions"
           label="Sessions"
-          hint="With 1, one Fobwatch node receives everything and another takes over if it fails. More spread the uplinks over the nodes, if the broker has shared subscriptions."
+          hint="With 1, one Fobwatch node receives everything and another takes over if it fails. More spread the uplinks over the nodes, if the broker has shared subscriptions. Mosquitto can then lose uplinks just after its own restart."
           initial={String(network?.sessions ?? 1)}
         />
       </MoreFields>

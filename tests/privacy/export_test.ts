@@ -12,6 +12,10 @@ import { downloadExport } from "./unzip.ts";
 
 /** Users' own, the server's own, or work in progress. */
 const NOT_A_FLEETS_DATA = [
+  "secret_keys",
+  "nodes",
+  "connections",
+  "broker_sessions",
   "abandoned_sessions",
   "erasures",
   "frame_times",

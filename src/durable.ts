@@ -1,5 +1,5 @@
 /** Writes that have reached the disk when they return, to files that only their owner can read. */
-import { open, rename } from "node:fs/promises";
+import { open, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 
 /** A new file also needs `syncFolder`. */
@@ -9,7 +9,10 @@ export function appendDurably(path: string, text: string): Promise<void> {
 
 /** A crash leaves the old content or the new, never a mix. */
 export async function replaceDurably(path: string, text: string): Promise<void> {
-  await write(`${path}.new`, "w", text);
+  await write(`${path}.new`, "w", text).catch(async (error) => {
+    await rm(`${path}.new`, { force: true });
+    throw error;
+  });
   await rename(`${path}.new`, path);
   await syncFolder(dirname(path));
 }
@@ -24,7 +27,12 @@ export async function syncFolder(path: string): Promise<void> {
 async function write(path: string, flags: "a" | "w", text: string): Promise<void> {
   const file = await open(path, flags, 0o600);
   try {
-    await file.writeFile(text);
+    const { size } = await file.stat();
+    await file.writeFile(text).catch(async (error) => {
+      // A full disk takes some of the text.
+      await file.truncate(size).catch(() => {});
+      throw error;
+    });
     await file.datasync();
   } finally {
     await file.close();

@@ -28,10 +28,13 @@ export function describeError(error: unknown): string {
 export function isDiskFull(error: unknown): boolean {
   const { code, cause } = Object(error);
   return ["ENOSPC", "EDQUOT", "53100"].includes(code) ||
-    /no space left on device|disk quota exceeded|not enough space on the disk/i.test(describeError(error)) ||
+    /no space left on device|disk quota exceeded|check free disk space|not enough space on the disk/i.test(
+      describeError(error),
+    ) ||
     (cause !== undefined && isDiskFull(cause));
 }
 
-export function diskFull(folder: string, cause: unknown): OperatorError {
-  return new OperatorError(`The disk of ${folder} is full: make room there.`, { cause });
+export function diskFull(folder: string, cause?: unknown): OperatorError {
+  const error = new OperatorError(`The disk of ${folder} is full: make room there.`, { cause });
+  return Object.assign(error, { code: "ENOSPC" });
 }

@@ -32,8 +32,8 @@ async function backup(typed: string | undefined, { withKey }: { withKey?: boolea
     }
     rows = await backUp(database.sql, path, { ...watch, secretKey });
   }
-  const megabytes = ((await Deno.stat(path)).size / 1e6).toFixed(2);
-  console.log(`Backed up ${rows.toLocaleString("en")} rows to ${path} (${megabytes} MB).`);
+  const kilobytes = Math.ceil((await Deno.stat(path)).size / 1000).toLocaleString("en");
+  console.log(`Backed up ${rows.toLocaleString("en")} rows to ${path} (${kilobytes} kB).`);
   console.error(
     withKey
       ? "The secret key is in the file: whoever has the file can read your networks' API keys."

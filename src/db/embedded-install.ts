@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { cp } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { basename, dirname, join, relative } from "node:path";
 import process from "node:process";
@@ -37,10 +36,9 @@ export async function install({ native, version }: PostgresPackage, parent: stri
   await Deno.mkdir(parent, { recursive: true });
   await Deno.chmod(parent, 0o755);
   const draft = await Deno.makeTempDir({ dir: parent, prefix: "unfinished-" });
-  await cp(native, draft, { recursive: true });
-  await openToAll(draft);
-  await makeLinks(draft);
   try {
+    await copyForAll(native, draft);
+    await makeLinks(draft);
     await Deno.rename(draft, target);
   } catch (error) {
     await Deno.remove(draft, { recursive: true });
@@ -49,12 +47,15 @@ export async function install({ native, version }: PostgresPackage, parent: stri
   return target;
 }
 
-async function openToAll(path: string): Promise<void> {
-  await Deno.chmod(path, 0o755);
-  for await (const entry of Deno.readDir(path)) {
-    const child = join(path, entry.name);
-    if (entry.isDirectory) await openToAll(child);
-    else if (entry.isFile) await Deno.chmod(child, basename(path) === "bin" ? 0o755 : 0o644);
+/** Every user can read the copy. Links are left to `makeLinks`. */
+async function copyForAll(from: string, to: string): Promise<void> {
+  await Deno.mkdir(to, { recursive: true });
+  await Deno.chmod(to, 0o755);
+  for await (const { name, isDirectory, isFile } of Deno.readDir(from)) {
+    if (isDirectory) await copyForAll(join(from, name), join(to, name));
+    if (!isFile) continue;
+    await Deno.copyFile(join(from, name), join(to, name));
+    await Deno.chmod(join(to, name), basename(to) === "bin" ? 0o755 : 0o644);
   }
 }
 

@@ -1,11 +1,12 @@
 import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { keepSecret } from "../data-dir.ts";
-import { OperatorError } from "../errors.ts";
+import { diskFull, isDiskFull, OperatorError } from "../errors.ts";
 import { log } from "../log.ts";
 import { findPackage } from "./embedded-install.ts";
+import { isNearlyFull, tendReserve } from "./embedded-reserve.ts";
 import { createRunner, handOver, type Runner } from "./embedded-runner.ts";
 
 export interface EmbeddedPostgres extends AsyncDisposable {
@@ -17,6 +18,7 @@ const LOG_FILE = "postgres.log";
 const PASSWORD_COPY = "password.initdb";
 const START_ATTEMPTS = 5;
 const WATCH_MS = 1000;
+const REMIND_MS = 60_000;
 const SETTINGS = [
   "listen_addresses=127.0.0.1",
   "unix_socket_directories=",
@@ -29,6 +31,14 @@ const SETTINGS = [
 
 /** Starts a private Postgres in `dataDir`, which the caller has locked. It listens on loopback, behind a password. */
 export async function startEmbeddedPostgres(dataDir: string): Promise<EmbeddedPostgres> {
+  try {
+    return await startIn(dataDir);
+  } catch (error) {
+    throw isDiskFull(error) ? diskFull(dataDir, error) : error;
+  }
+}
+
+async function startIn(dataDir: string): Promise<EmbeddedPostgres> {
   await Deno.mkdir(join(dataDir, "postgres", "data"), { recursive: true, mode: 0o711 });
   const home = await Deno.realPath(join(dataDir, "postgres"));
   const cluster = join(home, "data");
@@ -40,6 +50,7 @@ export async function startEmbeddedPostgres(dataDir: string): Promise<EmbeddedPo
   await initialise(run, home, password);
   await checkVersion(cluster, build.version);
   await stopLeftover(run, cluster);
+  await tendReserve(home);
   const port = await start(run, cluster);
   const stopping = new AbortController();
   const watching = keepRunning(run, cluster, port, stopping.signal);
@@ -89,7 +100,7 @@ async function initialise(run: Runner, home: string, password: string): Promise<
     await handOver(passwordFile, cluster);
     const options = [`--username=${USER}`, `--pwfile=../${PASSWORD_COPY}`, "--auth=scram-sha-256", "--encoding=UTF8"];
     const { success, output } = await run("initdb", [...options, "--no-locale"]);
-    if (!success) throw failure("be created", output.split("\n")[0]);
+    if (!success) throw isDiskFull(output) ? diskFull(home) : failure("be created", output.split("\n")[0]);
   } finally {
     await Deno.remove(passwordFile);
   }
@@ -111,13 +122,19 @@ async function stopLeftover(run: Runner, cluster: string): Promise<void> {
 }
 
 async function keepRunning(run: Runner, cluster: string, port: number, signal: AbortSignal): Promise<void> {
+  let complainedAtMs: number | undefined;
   while (await sleep(WATCH_MS, true, { signal }).catch(() => false)) {
+    await tendReserve(dirname(cluster));
     try {
       if (await isRunning(run, cluster)) continue;
-      log("The embedded Postgres has died: starting it again.");
+      if (!complainedAtMs) log("The embedded Postgres has died: starting it again.");
       await start(run, cluster, port);
+      log("The embedded Postgres is running again.");
+      complainedAtMs = undefined;
     } catch (error) {
-      log("Cannot start the embedded Postgres, and will keep trying", error);
+      if (complainedAtMs && Date.now() - complainedAtMs < REMIND_MS) continue;
+      log("Cannot start the embedded Postgres, and will keep trying. NOBODY IS ALERTED until it runs", error);
+      complainedAtMs = Date.now();
     }
   }
 }
@@ -146,6 +163,8 @@ async function start(run: Runner, cluster: string, samePort?: number): Promise<n
     const { success, output } = await run("pg_ctl", args);
     if (success) return port;
     if (attempt === START_ATTEMPTS) {
+      // On a full disk, Postgres cannot log why it failed.
+      if (await isNearlyFull(cluster)) throw diskFull(cluster);
       const lines = await readIfThere(join(cluster, LOG_FILE));
       throw failure("start", lines.match(/(?<=(FATAL|PANIC): +)\S.*/g)?.at(-1) ?? output.split("\n")[0]);
     }

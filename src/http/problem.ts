@@ -1,7 +1,7 @@
 import { STATUS_CODES } from "node:http";
 import { HTTPException } from "hono/http-exception";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
-import type { Refusal } from "../errors.ts";
+import { isDiskFull, type Refusal } from "../errors.ts";
 
 /** An RFC 9457 answer. */
 export function problem(status: number, detail: string, extra: object = {}, headers: HeadersInit = {}): Response {
@@ -36,4 +36,11 @@ const REFUSAL_STATUSES = { invalid: 400, missing: 404, conflict: 409, upstream: 
 export function refused({ kind, message, field }: Refusal): Response {
   const errors = field && [{ field, message: message.replace(/\.$/, "") }];
   return problem(REFUSAL_STATUSES[kind], message, { errors });
+}
+
+/** For a fault on our side, which the caller has logged. */
+export function failed(error: unknown): Response {
+  return isDiskFull(error)
+    ? problem(507, "The server's disk is full: ask its administrator to make room.")
+    : problem(500, "The server could not do that; its log has the reason.");
 }

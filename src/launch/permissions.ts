@@ -6,6 +6,7 @@ import { asTyped, backupPath } from "../backup/paths.ts";
 import { type Config, parseConfig, readEnvironment } from "../config.ts";
 import { findPackage } from "../db/embedded-install.ts";
 import { installPrograms } from "../db/embedded-runner.ts";
+import { isDiskFull } from "../errors.ts";
 import { log } from "../log.ts";
 import { driveSettings } from "../provisioning/drive/settings.ts";
 import { makeDemoFolder, scratchIn } from "./handoff.ts";
@@ -28,7 +29,7 @@ interface Files {
 }
 
 /** Libraries read the environment and ask about the system as they load. */
-const BASICS = ["--allow-env", "--allow-sys=uid,gid,homedir,hostname,networkInterfaces,osRelease,cpus"];
+const BASICS = ["--allow-env", "--allow-sys=uid,gid,homedir,hostname,networkInterfaces,osRelease,cpus,statfs"];
 /** Brokers, providers and webhooks are wherever users say. */
 const NET = "--allow-net";
 const DATABASE_USERS = ["serve", "user", "doctor", "database"];
@@ -115,6 +116,7 @@ async function prepare(folder: string, withPostgres: boolean): Promise<Grants> {
   }
   const build = withPostgres && await findPackage().catch(() => null);
   if (!build) return { read: [], run: [] };
+  const asRoot = Deno.uid() === 0 ? ["test"] : [];
   try {
     const home = join(await Deno.realPath(folder), "postgres");
     await Deno.mkdir(join(home, "data"), { recursive: true, mode: 0o711 });
@@ -124,12 +126,13 @@ async function prepare(folder: string, withPostgres: boolean): Promise<Grants> {
       read: hidden ? [programs, Deno.cwd()] : [],
       run: [
         ...["initdb", "pg_ctl"].map((name) => join(programs, "bin", name + EXE)),
-        ...Deno.uid() === 0 ? ["test"] : [],
+        ...asRoot,
       ],
     };
   } catch (error) {
-    log("Cannot install the embedded Postgres", error);
-    return { read: [], run: [] };
+    // The command meets a full disk too, and reports it.
+    if (!isDiskFull(error)) log("Cannot install the embedded Postgres", error);
+    return { read: [], run: asRoot };
   }
 }
 

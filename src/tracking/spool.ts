@@ -2,10 +2,11 @@ import { Buffer } from "node:buffer";
 import { rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { appendDurably, syncFolder } from "../durable.ts";
-import { describeError, OperatorError } from "../errors.ts";
+import { describeError, diskFull, isDiskFull, OperatorError } from "../errors.ts";
 import { log } from "../log.ts";
 import type { Arrival } from "../networks/uplink.ts";
 import { decodeRecord, encodeRecord } from "./spool-record.ts";
+import { Reserve } from "./spool-reserve.ts";
 
 export type Lane = "panic" | "routine";
 
@@ -27,6 +28,7 @@ const SEGMENT_NAME = /^(\d{12})\.(panic|routine)$/;
 export class Spool {
   readonly #dir: string;
   readonly #roomBytes: Record<Lane, number>;
+  #reserve?: Reserve;
   readonly #segments = new Set<Segment>();
   /** Never a file of an earlier run, or one whose write failed: either may end in half a line. */
   readonly #appendable: Partial<Record<Lane, Segment>> = {};
@@ -35,6 +37,12 @@ export class Spool {
   constructor(dir: string, roomBytes = ROOM_BYTES) {
     this.#dir = dir;
     this.#roomBytes = roomBytes;
+  }
+
+  /** Sets some room aside from `open` on, so that presses can still be spooled on a full disk. */
+  withReserve(): this {
+    this.#reserve = new Reserve(`${this.#dir}.reserve`);
+    return this;
   }
 
   get held(): number {
@@ -66,7 +74,9 @@ export class Spool {
         this.#segments.add(segment);
         this.release(segment, 0);
       }
+      this.#reserve?.fill();
     } catch (cause) {
+      if (isDiskFull(cause)) throw diskFull(this.#dir, cause);
       const remedy = "let the user that runs Fobwatch read and write it";
       throw new OperatorError(`Cannot use ${this.#dir} (${describeError(cause)}): ${remedy}.`, { cause });
     }
@@ -76,7 +86,7 @@ export class Spool {
   /** Writes the first `count` arrivals, which are as many as there is room for. One call at a time. */
   async append(lane: Lane, arrivals: Arrival[]): Promise<{ segment: Segment; count: number }> {
     const roomBytes = this.#roomBytes[lane] - this.bytes(lane);
-    const lines = [];
+    const lines: string[] = [];
     let bytes = 0;
     for (const arrival of arrivals) {
       const line = encodeRecord(arrival);
@@ -92,11 +102,14 @@ export class Spool {
     segment.held += lines.length;
     segment.bytes += bytes;
     try {
-      await appendDurably(segment.path, lines.join(""));
+      await appendDurably(segment.path, lines.join("")).catch((error) => {
+        if (lane !== "panic" || !isDiskFull(error) || !this.#reserve?.giveUp(bytes)) throw error;
+        return appendDurably(segment.path, lines.join(""));
+      });
       if (isNew) await syncFolder(this.#dir);
     } catch (error) {
       delete this.#appendable[lane];
-      this.release(segment, lines.length);
+      this.#letGo(segment, lines.length);
       throw error;
     }
     return { segment, count: lines.length };
@@ -104,6 +117,12 @@ export class Spool {
 
   /** Says that records of the segment are no longer needed. */
   release(segment: Segment, count = 1): void {
+    this.#letGo(segment, count);
+    // The database has taken every message, so there may be room again.
+    if (this.#segments.size === 0) this.#reserve?.fill();
+  }
+
+  #letGo(segment: Segment, count: number): void {
     segment.held -= count;
     if (segment.held > 0) return;
     this.#segments.delete(segment);

@@ -14,11 +14,14 @@ export async function listTables(sql: Queryable): Promise<Table[]> {
     order by c.relkind desc, c.relname`;
 }
 
+/** Every month that has a partition. One of a whole year gives twelve, since a restore may make it month by month. */
 export async function listMonths(sql: Queryable): Promise<string[]> {
-  const rows = await sql<{ month: string | null }[]>`
-    select distinct substring(pg_get_expr(relpartbound, oid) from 'FROM \\(''(.*?)''\\)') as month
-    from pg_class where relispartition and ${isOurs(sql, sql`oid`, sql`relnamespace`)} order by 1`;
-  return rows.flatMap(({ month }) => month ?? []);
+  const rows = await sql<{ month: string }[]>`
+    select distinct month::text from pg_class,
+      regexp_match(pg_get_expr(relpartbound, oid), 'FROM \\(''(.*)''\\) TO \\(''(.*)''\\)') bounds,
+      generate_series(bounds[1]::timestamptz, bounds[2]::timestamptz - interval '1 day', interval '1 month') month
+    where relispartition and ${isOurs(sql, sql`oid`, sql`relnamespace`)} order by 1`;
+  return rows.map(({ month }) => month);
 }
 
 /** Sequences are outside every snapshot, so these values are at least as high as any in the rows. */

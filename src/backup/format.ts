@@ -16,7 +16,7 @@ export const CHUNK_BYTES = 256 * 1024;
 const Header = z.object({
   schema: z.int().positive(),
   takenAt: z.iso.datetime(),
-  /** When each of the history's partitions begins. */
+  /** The start of each month that the history has a partition for. */
   months: z.array(z.string()),
   sequences: z.record(z.string(), z.string().regex(/^-?\d+$/)),
   secretKey: z.string().regex(/^[0-9a-f]{64}$/i).optional(),

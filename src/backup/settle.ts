@@ -14,6 +14,8 @@ export interface Settled {
 const STALE_AFTER = "24 hours";
 
 export async function settle(tx: Queryable, takenAt: Date): Promise<Settled> {
+  // The nodes of that time are not running here.
+  await tx`delete from nodes`;
   const { count: expired } = await tx`
     update messages set state = 'failed', sending = false,
       answer = 'It was waiting when a backup was made, and too old to send when that was restored.'

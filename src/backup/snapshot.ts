@@ -17,22 +17,17 @@ export async function withSnapshot(
     await pinSettings(tx);
     // Before the first query, which takes the snapshot: a partition dropped after that would be missing from it.
     await tx.unsafe(`lock table ${quote(...tables.map(({ table }) => table))} in access share mode`);
+    // Turns away whoever would drop a partition, before they wait for a lock and ingest queues behind them.
+    await tx`select pg_advisory_xact_lock_shared(hashtext('fobwatch backup'))`;
     if (JSON.stringify(await listTables(tx)) !== JSON.stringify(tables)) {
       throw new OperatorError("The database was being upgraded: try again.");
     }
     const [{ schema, takenAt }] = await tx<{ schema: number; takenAt: Date }[]>`
       select max(version) as schema, now() as taken_at from schema_migrations`;
     const months = await listMonths(tx);
-    await keepMonths(tx, months);
     const header = { schema, takenAt: takenAt.toISOString(), months, sequences: await readSequences(tx) };
     await use(header, readTables(tx, tables));
   });
-}
-
-/** Turns away whoever would drop a month before they ask for the table's lock, where ingest would queue behind them. */
-async function keepMonths(tx: Queryable, months: string[]): Promise<void> {
-  if ((await tx`select where to_regproc('month_lock') is not null`).length === 0) return;
-  await tx`select pg_advisory_xact_lock_shared(month_lock(month::timestamptz)) from unnest(${months}::text[]) month`;
 }
 
 async function* readTables(tx: Queryable, tables: Table[]): AsyncGenerator<Part> {

@@ -13,14 +13,14 @@ Deno.test("a backup is of one moment, and no write, new month, dropped month or 
   let positions = 0;
   await withSnapshot(sql, async (_, parts) => {
     await migrate(sql);
-    await sql`select ensure_partitions('2026-02-01T00:00Z')`;
-    await sql`insert into positions (tracker_id, fixed_at, lat, lon) values (2, '2026-02-01T00:00Z', 1, 1)`;
+    await sql`select ensure_partitions('2027-02-01T00:00Z')`;
+    await sql`insert into positions (tracker_id, fixed_at, lat, lon) values (2, '2027-02-01T00:00Z', 1, 1)`;
     await sql`delete from positions where tracker_id = 1`;
     // Whoever drops a month needs this lock before that of the table, for which ingest would queue too.
-    assert.deepEqual([...await sql`select pg_try_advisory_xact_lock(month_lock('2026-01-01T00:00Z'))`.values()], [[
+    assert.deepEqual([...await sql`select pg_try_advisory_xact_lock(hashtext('fobwatch backup'))`.values()], [[
       false,
     ]]);
-    await dropEmptyPartitions(sql, new Date("2026-02-02"));
+    await dropEmptyPartitions(sql, new Date("2027-02-02"));
 
     let table;
     for await (const part of parts) {
@@ -29,8 +29,8 @@ Deno.test("a backup is of one moment, and no write, new month, dropped month or 
     }
   });
   assert.equal(positions, 100);
-  await dropEmptyPartitions(sql, new Date("2026-02-02"));
-  assert.deepEqual([...await sql`select to_regclass('positions_2026_01')`.values()], [[null]]);
+  await dropEmptyPartitions(sql, new Date("2027-02-02"));
+  assert.equal((await sql`select from pg_tables where tablename like 'positions_2026%'`).length, 0);
 });
 
 Deno.test("a backup that fails leaves the last one, and no file but a backup is overwritten", async () => {
@@ -51,4 +51,20 @@ Deno.test("a backup that fails leaves the last one, and no file but a backup is 
 
   await Deno.writeTextFile(site.file, "Notes");
   await assert.rejects(backUp(sql, site.file), /exists and is not a backup/);
+});
+
+Deno.test("a copy that Postgres breaks off makes no backup", async () => {
+  await using site = await createBackedUpSite(200_000);
+  await using admin = await connect(site.config.databaseUrl);
+  for (const stop of ["pg_cancel_backend", "pg_terminate_backend"]) {
+    await using sql = await connect(site.config.databaseUrl);
+    const [{ pid }] = await sql`select pg_backend_pid() as pid`;
+    let stopped;
+    const progress = (text: string) => {
+      if (/positions: [1-9]/.test(text)) stopped ??= admin`select ${admin(stop)}(${pid})`.execute();
+    };
+    await assert.rejects(backUp(sql, `${site.file}.next`, { progress }), /No backup was made/);
+    await stopped;
+  }
+  assert.deepEqual(await Array.fromAsync(Deno.readDir(site.config.dataDir), ({ name }) => name), ["test.backup"]);
 });

@@ -152,3 +152,18 @@ Deno.test("an incident's escalation goes on after a move, but not from a backup 
   await rewrite(site.file, (part) => part.schema ? { ...part, takenAt: "2026-01-01T00:00:00Z" } : part);
   assert.equal(await dueAfterRestore(), 0);
 });
+
+Deno.test("a year's partition is restored even when that year is now kept by the month", async () => {
+  await using site = await createBackedUpSite(0);
+  const year = new Date().getUTCFullYear() + 1;
+  await site.query(async (sql) => {
+    await sql.unsafe(`
+      create table positions_${year} partition of positions for values from ('${year}-01-01Z') to ('${
+      year + 1
+    }-01-01Z');
+      insert into positions (tracker_id, fixed_at, lat, lon) values (1, '${year}-12-31Z', 1, 1)`);
+    await backUp(sql, site.file);
+  });
+  await restore(site.config, site.file, { replace: true });
+  assert.equal((await site.query((sql) => sql`select from positions`)).length, 1);
+});

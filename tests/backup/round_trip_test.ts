@@ -28,7 +28,8 @@ Deno.test("every table comes back the same, from an external database to the emb
     update incidents set remind_at = now() + interval '1 hour';
     update quotas set applies_to = 'all', most = '{"trackers": 1}'`);
   const before = await contents(sql);
-  assert.deepEqual(Object.keys(before).filter((table) => before[table].length === 0), []);
+  // Only a running server has rows in these two, and a restore deletes them.
+  assert.deepEqual(Object.keys(before).filter((table) => before[table].length === 0), ["connections", "nodes"]);
 
   await using here = await temporaryFolder();
   await using embedded = await temporaryFolder();

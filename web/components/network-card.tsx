@@ -93,7 +93,10 @@ export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps
         </p>
       )}
       {isChirpstack && !lastMessageAt && (
-        <p class="hint">Register trackers and gateways in ChirpStack. They appear here with their first uplink.</p>
+        <p class="note">
+          <Info />
+          Register trackers and gateways in ChirpStack. They appear here with their first uplink.
+        </p>
       )}
       <dl class="facts compact">
         <Fact label="Last message">{lastMessageAt ? <Age time={lastMessageAt} /> : "None yet"}</Fact>

@@ -20,7 +20,6 @@ const args = [
   "--no-prompt",
   `--config=${inRoot("deno.json")}`,
   ...flags,
-  ...command[0] === "doctor" ? ["--allow-sys=statfs"] : [],
   inRoot("src/main.ts"),
   ...toArguments({ folder, launchers }),
   ...command,

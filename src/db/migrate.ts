@@ -1,5 +1,5 @@
 import { PostgresError } from "postgres";
-import { OperatorError } from "../errors.ts";
+import { isDiskFull, OperatorError } from "../errors.ts";
 import type { Queryable, Sql } from "./connection.ts";
 
 const FOLDER = new URL("../../sql/", import.meta.url);
@@ -8,6 +8,7 @@ const FOLDER = new URL("../../sql/", import.meta.url);
 export async function migrate(sql: Sql, upTo = Infinity): Promise<void> {
   await sql.begin((tx) => migrateIn(tx, upTo)).catch((cause) => {
     if (!(cause instanceof PostgresError)) throw cause;
+    if (isDiskFull(cause)) throw new OperatorError("The database's disk is full: make room there.", { cause });
     throw new OperatorError(
       `Cannot set up the database (${cause.message}): give Fobwatch a database of its own, owned by its user.`,
       { cause },

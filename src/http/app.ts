@@ -16,7 +16,7 @@ import { checkJson, checkQuery, limitBody } from "./limits/bodies.ts";
 import { limitCostly, limitPasswords } from "./limits/costly.ts";
 import { limitCallers, limitStrangers, limitStreams } from "./limits/rates.ts";
 import { json, type Router, router } from "./openapi.ts";
-import { problem, refused } from "./problem.ts";
+import { failed, problem, refused } from "./problem.ts";
 import { accountRoutes, entranceRoutes } from "./routes/accounts.ts";
 import { contactRoutes } from "./routes/contacts.ts";
 import { coverageRoutes } from "./routes/coverage.ts";
@@ -72,7 +72,7 @@ export function createApp(services: Services, assets: Assets): Router {
     if (error instanceof PostgresError && error.code.startsWith("22")) {
       return problem(400, "A number, a time or a text in the request is out of range.");
     }
-    return problem(500, "The server could not do that; its log has the reason.");
+    return failed(error);
   });
   const description = describeApi(app);
   return app;

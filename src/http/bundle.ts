@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
-import { OperatorError } from "../errors.ts";
+import { diskFull, isDiskFull, OperatorError } from "../errors.ts";
 import { drawIcons } from "./icons.ts";
 
 /** The web app's files, by the name under /assets/. */
@@ -76,5 +76,6 @@ async function bundle(outDir: string): Promise<void> {
   }).output();
   if (success) return;
   const reason = /error: (.*)/.exec(new TextDecoder().decode(stderr))?.[1] ?? "no reason given";
+  if (isDiskFull(reason)) throw diskFull(outDir);
   throw new OperatorError(`Cannot bundle the web app (${reason}): the first start needs the network for its packages.`);
 }

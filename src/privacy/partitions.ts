@@ -24,6 +24,8 @@ export async function dropEmptyPartitions(sql: Sql, now: Date): Promise<void> {
 function drop(sql: Sql, name: string, start: Date): Promise<void> {
   return sql.begin(async (tx) => {
     await tx`select set_config('lock_timeout', '200ms', true), set_config('statement_timeout', '500ms', true)`;
+    // A backup holds the table for as long as it runs.
+    if ((await tx`select where pg_try_advisory_xact_lock(hashtext('fobwatch backup'))`).length === 0) return;
     await tx`select pg_advisory_xact_lock(month_lock(${start}))`;
     await tx`lock table ${tx(name)} in share mode`;
     if (await isEmpty(tx, name)) await tx`drop table ${tx(name)}`;

@@ -34,7 +34,8 @@ export async function openIntake(dataDir: string, vault: Vault, nodeId: string):
   const roster = new Roster(join(folder, "networks.json"));
   // For what the spool holds, which is taken up before the feeds open.
   const lastKnown = new Map((await roster.load()).map((network) => [network.id, network]));
-  const queue: IngestQueue = new IngestQueue(async (batch) => (await database.promise)(batch), new Spool(folder), {
+  const spool = new Spool(folder).withReserve();
+  const queue: IngestQueue = new IngestQueue(async (batch) => (await database.promise)(batch), spool, {
     onLoss: (arrival) => feeds.noteDropped(arrival),
     ownerOf: (networkId) => feeds.settingsOf(networkId) ?? lastKnown.get(networkId),
   });

@@ -61,7 +61,7 @@ const config = { ...parseConfig({ FOBWATCH_PORT: "0" }), dataDir, admin: ADMIN, 
   const { id, webhookSecret } = await api.post("/networks", { kind: "ttn", name: "Town" });
   const webhook = client(server.url, { authorization: `Bearer ${webhookSecret}` });
   const press = (deviceId: string) =>
-    webhook.request("POST", `/networks/${id}/webhook`, uplink({ deviceId, ...SQUARE, panic: true }));
+    webhook.post(`/networks/${id}/webhook`, uplink({ deviceId, ...SQUARE, panic: true }));
   const alerted = (deviceId: string) => eventually(() => twilio.received.find(({ body }) => body.includes(deviceId)));
 
   await fill();

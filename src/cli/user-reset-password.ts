@@ -12,13 +12,14 @@ import { askSecret } from "./ask.ts";
 
 export function addResetPasswordCommand(user: Command): void {
   user.command("reset-password")
-    .description("set a user's password in the database, enable their account and end their sign-ins")
+    .description("set a user's password in the database, enable their account and end their sign-ins and tokens")
     .argument("<email>", "the address that they sign in with")
     .option("--remove-totp", "also turn off two-step sign-in")
+    .option("--keep-tokens", "leave their API tokens and invitations working")
     .action(resetPassword);
 }
 
-async function resetPassword(typed: string, options: { removeTotp?: boolean }): Promise<void> {
+async function resetPassword(typed: string, options: { removeTotp?: boolean; keepTokens?: boolean }): Promise<void> {
   const email = typed.trim().toLowerCase();
   const config = parseConfig(readEnvironment());
   // Asked first, so that a server which starts meanwhile does not find its folder locked.
@@ -31,7 +32,7 @@ async function resetPassword(typed: string, options: { removeTotp?: boolean }): 
   const id = await findUserId(sql, email);
   if (!id) throw new OperatorError(`No user has the address ${email}: check its spelling.`);
 
-  await setPassword(sql, id, password);
+  await setPassword(sql, id, password, { revoke: !options.keepTokens });
   await updateUser(sql, id, { disabled: false });
   if (options.removeTotp) await removeTotp(sql, id);
   const action = `Reset a password${options.removeTotp ? " and two-step sign-in" : ""} by command`;

@@ -127,7 +127,7 @@ async function keepRunning(run: Runner, cluster: string, port: number, signal: A
     await tendReserve(dirname(cluster));
     try {
       if (await isRunning(run, cluster)) continue;
-      if (!complainedAtMs) log("The embedded Postgres has died: starting it again.");
+      if (!complainedAtMs) log.error("The embedded Postgres has died: starting it again.");
       await start(run, cluster, port);
       log("The embedded Postgres is running again.");
       complainedAtMs = undefined;

@@ -53,7 +53,7 @@ export async function startDemo(): Promise<Demo> {
   const panicking = new Set<SimulatedTracker>();
   const visitor = Promise.withResolvers<Account>();
   const transmit = (tracker: SimulatedTracker, message: string): Promise<void> =>
-    broker.publish(uplinkTopic(tracker.character.deviceId), message);
+    stopped.aborted ? Promise.resolve() : broker.publish(uplinkTopic(tracker.character.deviceId), message);
 
   async function keepReporting(): Promise<void> {
     while (!stopped.aborted) {

@@ -30,7 +30,7 @@ const ROUTES: Record<Exclude<Access, "owner">, string[]> = {
     "GET /coverage",
     "GET /watchdogs",
     "POST /decode",
-    // These five answer only an owner in full: see redaction.ts.
+    // These, and the gateways, answer only an owner in full: see redaction.ts.
     "GET /incidents",
     "GET /incidents/{id}",
     "GET /incidents/{id}/timeline",

@@ -44,8 +44,8 @@ export const Network = z.object({
   applicationId: z.string().nullable(),
   eventTopic: z.string().nullable(),
   commandTopic: z.string().nullable(),
-  /** ChirpStack's: more than one share a subscription. Like `connectedNodes`, it is left out of a redacted network. */
-  sessions: z.int().optional(),
+  /** ChirpStack's: more than one share a subscription. */
+  sessions: z.int(),
   defaultCodec: Codec,
   /** What the key lacked when it was last checked; null when it could not be. */
   missingRights: z.array(z.object({ right: z.string(), label: z.string(), neededTo: z.string() })).nullable(),
@@ -55,7 +55,7 @@ export const Network = z.object({
   /** While it is connected: why some node is not. */
   statusReason: z.string().nullable(),
   statusSince: Time,
-  connectedNodes: z.int().optional(),
+  connectedNodes: z.int(),
   lastMessageAt: Time.nullable(),
   counts: z.object({ stored: z.int(), duplicates: z.int(), undecodable: z.int(), rejected: z.int() }),
   /** The network's own store of recent uplinks, from which gaps are filled. */

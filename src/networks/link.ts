@@ -95,7 +95,7 @@ export class Link {
   #report(standing: Standing): void {
     if (standing.status === this.standing.status && standing.reason === this.standing.reason) return;
     this.standing = standing;
-    log(`${this.#label}: ${standing.reason ?? "connected."}`);
+    (standing.reason ? log : log.info)(`${this.#label}: ${standing.reason ?? "connected."}`);
     this.#parts.onChange();
   }
 }

@@ -97,7 +97,7 @@ export class IngestQueue {
   async resume(): Promise<void> {
     const { found, damaged } = await this.#spool.open();
     this.totals.lost += damaged;
-    if (damaged > 0) log(`${damaged} messages in the spool were cut short or damaged, and are lost.`);
+    if (damaged > 0) log.error(`${damaged} messages in the spool were cut short or damaged, and are lost.`);
     if (found.length === 0) return;
     log(`${found.length} messages are in the spool: storing them, panics first.`);
     for (const { arrival, segment } of found) {
@@ -118,7 +118,7 @@ export class IngestQueue {
       if (!arrival.backfilled) this.#spooler.watch(entry);
     } else {
       if (!this.#full) {
-        log(`${lane.sizeOf(entry.owner.fleetId)} of a fleet's messages are waiting: its further ones are lost.`);
+        log.error(`${lane.sizeOf(entry.owner.fleetId)} of a fleet's messages are waiting: its further ones are lost.`);
       }
       this.#full = true;
       this.#lose(entry);
@@ -228,7 +228,9 @@ export class IngestQueue {
     this.#onLoss?.(arrival);
     if (!isPanic(arrival)) return;
     const { deviceId, receivedAt } = arrival.uplink;
-    log(`LOST A PRESS of ${deviceId} at ${receivedAt.toISOString()} (${excerptOf(arrival.uplink)}): nobody was told.`);
+    log.error(
+      `LOST A PRESS of ${deviceId} at ${receivedAt.toISOString()} (${excerptOf(arrival.uplink)}): nobody was told.`,
+    );
   }
 
   #settle(entry: Entry, result: Result): void {

@@ -241,7 +241,7 @@ Deno.test("removing a tracker deletes its history, and its device only when aske
   await api.post(`/incidents/${(await api.list("/incidents"))[0].id}/resolve`);
   await api.delete(`/trackers/${fob.id}`);
   assert.equal(stack.holders(fob.deviceId).length, 3);
-  assert.equal((await fobwatch.services().sql`select from uplinks union all select from positions`).length, 0);
+  assert.equal((await fobwatch.services().sql`select 1 from uplinks union all select 1 from positions`).length, 0);
 
   const remove = () => api.request("DELETE", `/trackers/${trailer.id}?unregister=true`);
   stack.intercept = (call) => call.startsWith("DELETE /ns") ? new Response("Not found", { status: 404 }) : undefined;

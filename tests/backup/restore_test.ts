@@ -77,7 +77,7 @@ Deno.test("another program's database is left alone, and a table added beside ou
   await using site = await createBackedUpSite();
   await site.query((sql) => sql`create table scratch as select 1 as number`);
   await site.query((sql) => backUp(sql, site.file));
-  await using other = await createSite();
+  await using other = await createSite(null);
   await other.query((sql) => sql`create table orders ()`);
   await assert.rejects(restore(other.config, site.file, { replace: true }), /another program's tables/);
   await assert.rejects(other.query((sql) => backUp(sql, other.file)), /is not Fobwatch's/);
@@ -100,7 +100,7 @@ Deno.test("the backup's key takes the place of the folder's, which is kept, and 
 });
 
 Deno.test("data of the first schema comes through every migration, and its old alerts are not sent", async () => {
-  await using site = await createSite();
+  await using site = await createSite(null);
   await site.query(async (sql) => {
     await migrate(sql, 1);
     await sql.unsafe(await Deno.readTextFile(new URL("../fixtures/releases/first-schema.sql", import.meta.url)));

@@ -6,9 +6,9 @@ import { dump } from "../privacy/database.ts";
 import { createDatabase, temporaryFolder } from "../support/postgres.ts";
 
 /** An empty external database and a data folder. No connection is left open, which a restore would take for a server. */
-export async function createSite() {
+export async function createSite(template?: null) {
   await using parts = new AsyncDisposableStack();
-  const { url } = parts.use(await createDatabase());
+  const { url } = parts.use(await createDatabase(undefined, template));
   const { path } = parts.use(await temporaryFolder());
   const query = async <Result>(work: (sql: Sql) => Promise<Result>) => {
     await using sql = await connect(url);
@@ -44,7 +44,8 @@ export async function contents(sql: Sql) {
     select sequencename || ' ' || coalesce(last_value, 0) from pg_sequences where schemaname = current_schema()
     union all select conname || ' ' || pg_get_constraintdef(oid) from pg_constraint
       where connamespace = current_schema()::regnamespace and contype <> 'n'
-    union all select pg_get_triggerdef(oid) || tgenabled::text from pg_trigger where not tgisinternal
+    union all select pg_get_triggerdef(oid) || tgenabled::text from pg_trigger
+      where not tgisinternal and tgrelid in (select oid from pg_class where relnamespace = current_schema()::regnamespace)
     union all select indexdef from pg_indexes where schemaname = current_schema()`.values();
   return { ...Object.fromEntries(rows), structure: structure.flat().sort() };
 }

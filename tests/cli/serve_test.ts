@@ -146,7 +146,7 @@ Deno.test("killing `deno task start` does not leave the server behind", async ()
 
 Deno.test("each thing that stops a start is one sentence with its remedy", async () => {
   await using folder = await temporaryFolder();
-  await using database = await createDatabase();
+  await using database = await createDatabase(undefined, null);
   const DATA_DIR = join(folder.path, "data");
   using taken = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   await assertRefuses(

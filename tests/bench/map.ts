@@ -10,14 +10,14 @@ import { eventually } from "../support/eventually.ts";
 import { createDatabase, temporaryFolder } from "../support/postgres.ts";
 import { ADDRESS, ADMIN_SETTINGS, spawnFobwatch } from "../support/process.ts";
 import { uplink } from "../support/uplinks.ts";
+import { report } from "./report.ts";
 
 const TRACKERS = 10_000;
 const UPDATES_PER_S = 200;
-const TARGET = { usableMs: 2000, taskMs: 100 };
 const ZOOMS = 4;
 const DRAGS_PER_ZOOM = 4;
 
-/** Opens the map of a large, busy fleet with an empty cache, then drags and zooms it. True when it meets its targets. */
+/** Opens the map of a large, busy fleet with an empty cache, then drags and zooms it. */
 export async function measureMap(serverUrl: string) {
   await using parts = new AsyncDisposableStack();
   const broker = parts.use(await startBroker());
@@ -32,9 +32,9 @@ export async function measureMap(serverUrl: string) {
   const stored = async () => (await api.get(`/networks/${network.id}`)).counts.stored;
 
   let sent = 0;
-  const report = () => broker.publish(uplinkTopic("any"), reportOf(sent++ % TRACKERS));
+  const send = () => broker.publish(uplinkTopic("any"), reportOf(sent++ % TRACKERS));
   while (sent < TRACKERS) {
-    await report();
+    await send();
     if (sent % 1000 === 0) await eventually(async () => await stored() === sent);
   }
   await organise(database.url);
@@ -46,24 +46,21 @@ export async function measureMap(serverUrl: string) {
   const elapsedS = () => (performance.now() - startedMs) / 1000;
   parts.adopt(
     setInterval(() => {
-      while (sent - TRACKERS < elapsedS() * UPDATES_PER_S) report();
+      while (sent - TRACKERS < elapsedS() * UPDATES_PER_S) send();
     }, 20),
     clearInterval,
   );
 
   await page.goto(url);
   const usableMs = await (await page.waitForFunction(() => globalThis.usableMs)).jsonValue();
-  const { tasks, busyMs, wallMs, cpuMs } = await traced(page, () => explore(page));
+  const { tasks, wallMs, cpuMs } = await traced(page, () => explore(page));
   const rate = (await stored() - TRACKERS) / elapsedS();
   if (errors.length > 0) throw new Error(`The page logged errors: ${errors.join("; ")}`);
 
-  console.log(`The map in Chromium, ${TRACKERS} trackers, ${rate.toFixed(0)} updates a second`);
-  console.log(`  usable after ${usableMs.toFixed(0)} ms (target: ${TARGET.usableMs} ms)`);
-  console.log(
-    `  longest of ${tasks} tasks while panning and zooming ${wallMs.toFixed(0)} ms (target: ${TARGET.taskMs} ms), ` +
-      `most CPU time in one ${cpuMs.toFixed(0)} ms, in all ${busyMs.toFixed(0)} ms`,
-  );
-  return usableMs <= TARGET.usableMs && wallMs <= TARGET.taskMs;
+  report(`Updates to ${TRACKERS} trackers`, rate, "a second");
+  report("The map is usable after", usableMs, "ms", { most: 2000 });
+  report(`The longest of ${tasks} tasks while panning and zooming`, wallMs, "ms", { most: 100 });
+  report("The most CPU time in one", cpuMs, "ms");
 }
 
 /** Spread evenly over about 100 km each way, each wandering near its own place. */
@@ -125,6 +122,5 @@ async function traced(page: Page, work: () => Promise<void>) {
   );
   if (tasks.length === 0) throw new Error("Chromium's trace has no tasks of the page");
   const mostMs = (field: string) => tasks.reduce((most, task) => Math.max(most, task[field] ?? 0), 0) / 1000;
-  const busyMs = tasks.reduce((sum, { tdur = 0 }) => sum + tdur, 0) / 1000;
-  return { tasks: tasks.length, busyMs, wallMs: mostMs("dur"), cpuMs: mostMs("tdur") };
+  return { tasks: tasks.length, wallMs: mostMs("dur"), cpuMs: mostMs("tdur") };
 }

@@ -1,56 +1,59 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import mqtt from "mqtt";
-import { startBroker } from "../../src/demo/broker.ts";
-import { uplinkTopic } from "../../src/demo/radio.ts";
 import { startMailServer } from "../../src/demo/smtp.ts";
 import { startTwilio } from "../../src/demo/twilio.ts";
-import { addNetwork, withToken } from "../support/api.ts";
-import { eventually } from "../support/eventually.ts";
 import { CONTACT } from "../support/fobwatch.ts";
-import { createDatabase, temporaryFolder } from "../support/postgres.ts";
-import { ADDRESS, ADMIN_SETTINGS, providerSettings, spawnFobwatch } from "../support/process.ts";
-import { SQUARE, uplink } from "../support/uplinks.ts";
+import { createDatabase } from "../support/postgres.ts";
+import { providerSettings } from "../support/process.ts";
+import { TRACKERS } from "./ingest.ts";
+import { report } from "./report.ts";
+import { startOurs, watch } from "./subjects.ts";
+import { createTraffic } from "./traffic.ts";
 
-const PRESSES = 500;
+const PRESSES = 300;
 const PAUSE_MS = 50;
+const TICK_MS = 10;
 
-/** Times each press from its MQTT publish to the SMS request, on a server that has nothing else to do. */
-export async function measurePanics(serverUrl: string) {
+/** Times each press from its MQTT packet to the SMS request: first idle, then amid half of the top rate. */
+export async function measurePanics(serverUrl: string, topRate: number) {
   await using parts = new AsyncDisposableStack();
-  const requestedAt: number[] = [];
-  const broker = parts.use(await startBroker());
-  const twilio = parts.use(startTwilio(() => void requestedAt.push(performance.now())));
+  let onRequest = () => {};
+  const twilio = parts.use(startTwilio(() => void onRequest()));
   const mail = parts.use(await startMailServer());
-  const server = parts.use(spawnFobwatch("serve", {
-    DATABASE_URL: parts.use(await createDatabase(serverUrl)).url,
-    DATA_DIR: parts.use(await temporaryFolder()).path,
-    ...ADMIN_SETTINGS,
-    ...providerSettings(twilio.settings, mail.settings),
-  }));
-  const api = await withToken(await server.printed(ADDRESS));
-  await api.post("/contacts", CONTACT);
-  await addNetwork(api, { mqttUrl: broker.url });
-  const network = parts.adopt(await mqtt.connectAsync(broker.url), (client) => client.endAsync());
-  network.stream.setNoDelay();
+  const { url } = parts.use(await createDatabase(serverUrl));
+  const subject = parts.use(await startOurs(url, providerSettings(twilio.settings, mail.settings)));
+  await subject.api.post("/contacts", CONTACT);
+  const traffic = createTraffic(TRACKERS, Date.now() - 2 * 3_600_000);
+  await subject.feed(Array.from({ length: TRACKERS / 1000 }, () => traffic.next(1000)));
+  await watch(subject);
 
   // Each press is another tracker's, since one tracker is told of at most once a minute.
-  for (let press = 0; press < PRESSES; press++) {
-    network.publish(uplinkTopic("any"), uplink({ deviceId: `fob-${press}` }));
+  let pressed = 0;
+  async function timePresses(what: string, most: number) {
+    const times = [];
+    while (times.length < PRESSES) {
+      const requested = new Promise((resolve) => onRequest = resolve);
+      const sentAt = performance.now();
+      await subject.send(traffic.press(pressed++));
+      await requested;
+      times.push(performance.now() - sentAt);
+      await sleep(PAUSE_MS);
+    }
+    times.sort((a, b) => a - b);
+    report(`Press to SMS request, ${what}, median`, times[PRESSES / 2], "ms");
+    report("  99th percentile", times[PRESSES * 0.99 - 1], "ms", { most });
   }
-  await eventually(async () => (await api.list("/trackers?limit=1000")).length === PRESSES);
+  await timePresses("idle", 50);
 
-  const times = [];
-  for (let press = 0; press < PRESSES; press++) {
-    const deviceId = `fob-${press}`;
-    const message = uplink({ deviceId, ...SQUARE, panic: true });
-    const publishedAt = performance.now();
-    network.publish(uplinkTopic(deviceId), message);
-    times.push(await eventually(() => requestedAt[press]) - publishedAt);
-    await sleep(PAUSE_MS);
-  }
-
-  const sorted = times.toSorted((a, b) => a - b);
-  const at = (share: number) => `${sorted[Math.ceil(share * PRESSES) - 1].toFixed(1)} ms`;
-  console.log(`Panic published to SMS request, idle, ${PRESSES} presses (aim: p99 under 50 ms)`);
-  console.log(`  p50 ${at(0.5)}, p99 ${at(0.99)}, slowest ${at(1)}, the first after start ${times[0].toFixed(1)} ms`);
+  const [startedAt, before] = [performance.now(), await subject.stored()];
+  const elapsedS = () => (performance.now() - startedAt) / 1000;
+  let sent = 0;
+  const ticks = setInterval(() => {
+    const due = Math.floor(elapsedS() * topRate / 2) - sent;
+    sent += due;
+    subject.send(traffic.next(due));
+  }, TICK_MS);
+  await timePresses("at half the top rate", 250).finally(() => clearInterval(ticks));
+  report("  stored meanwhile", (await subject.stored() - before) / elapsedS(), "a second", {
+    least: Math.round(topRate * 0.48),
+  });
 }

@@ -1,22 +1,36 @@
-/** The figures of docs/performance.md. Fails when ingest or the map is off its target; the rest is only reported. */
+/** The figures of docs/performance.md. Fails when one misses its target. Arguments choose parts, such as `ingest`. */
 import { cpus } from "node:os";
 import { startScratchPostgres } from "../support/postgres.ts";
-import { compareIngest } from "./ingest.ts";
+import { compareIngest, onEmpty } from "./ingest.ts";
 import { measureMap } from "./map.ts";
 import { measurePanics } from "./panic.ts";
+import { allMet } from "./report.ts";
+import { measureMemory, measureScale } from "./scale.ts";
+import { startOurs } from "./subjects.ts";
 import { measureTrack } from "./track.ts";
 
-const TARGET_RATIO = 0.3;
+let topRate: number | undefined;
+const PARTS = {
+  ingest: async (url: string) => topRate = await compareIngest(url),
+  panic: async (url: string) => measurePanics(url, topRate ?? (await onEmpty(url, startOurs)).rate),
+  memory: measureMemory,
+  scale: measureScale,
+  map: measureMap,
+  track: measureTrack,
+};
 
-async function run() {
+async function run(names: string[]) {
   await using postgres = await startScratchPostgres();
-  console.log(`${cpus().length} × ${cpus()[0].model}, Deno ${Deno.version.deno}, embedded Postgres with fsync on\n`);
-  const ratio = await compareIngest(postgres.url);
-  console.log(`Ratio, median of the rounds: ${ratio.toFixed(2)} (target: ${TARGET_RATIO} or more)\n`);
-  await measurePanics(postgres.url);
-  const mapOnTarget = await measureMap(postgres.url);
-  await measureTrack(postgres.url);
-  return ratio >= TARGET_RATIO && mapOnTarget;
+  console.log(`${cpus().length} × ${cpus()[0].model}, Deno ${Deno.version.deno}, embedded Postgres with fsync on`);
+  for (const name of names) {
+    console.log(`\n${name}`);
+    await PARTS[name](postgres.url);
+  }
 }
 
-Deno.exit(await run() ? 0 : 1);
+if (Deno.args.some((name) => !(name in PARTS))) {
+  console.error(`The parts are ${Object.keys(PARTS).join(", ")}.`);
+  Deno.exit(2);
+}
+await run(Deno.args.length > 0 ? Deno.args : Object.keys(PARTS));
+Deno.exit(allMet() ? 0 : 1);

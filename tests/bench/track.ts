@@ -7,11 +7,12 @@ import { signIn } from "../support/pages.ts";
 import { createDatabase, temporaryFolder } from "../support/postgres.ts";
 import { ADDRESS, ADMIN_SETTINGS, spawnFobwatch } from "../support/process.ts";
 import { uplink } from "../support/uplinks.ts";
+import { median, report } from "./report.ts";
 
 const FIXES = 500_000;
 const ROUNDS = 3;
 
-/** Times a month's history from navigation to the frame after its line is drawn. Returns the median in milliseconds. */
+/** Times a month's history from navigation to the frame after its line is drawn. */
 export async function measureTrack(serverUrl: string) {
   await using parts = new AsyncDisposableStack();
   const { url: databaseUrl } = parts.use(await createDatabase(serverUrl));
@@ -46,11 +47,10 @@ export async function measureTrack(serverUrl: string) {
     await api.request("GET", "~/healthz");
     slowestMs = Math.max(slowestMs, performance.now() - askedAt);
   }
-  const { body, text } = await read;
+  const { body } = await read;
 
-  const median = times.toSorted((a, b) => a - b)[ROUNDS >> 1];
-  console.log(`A track of ${FIXES.toLocaleString("en-GB")} points, navigation to drawn (aim: under 2,000 ms)`);
-  console.log(`  median ${median} ms of ${times.join(", ")}; ${body.track.length} points in ${text.length >> 10} KB`);
-  console.log(`  slowest other request while the server read it: ${slowestMs.toFixed(0)} ms`);
-  return median;
+  report(`A track of ${FIXES} points, thinned to ${body.track.length}, is drawn after`, median(times), "ms", {
+    most: 2000,
+  });
+  report("The slowest other request while the server read it", slowestMs, "ms");
 }

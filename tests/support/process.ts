@@ -66,6 +66,7 @@ export function spawnDeno(args: string[], settings: Record<string, string> = {},
     return ended;
   };
   return {
+    pid: child.pid,
     ended,
     kill,
     /** Waits for standard output to match, and returns the first group. */

@@ -1,0 +1,113 @@
+/** What a larger fleet and a longer history do to ingest, reading and memory. */
+import { setTimeout as sleep } from "node:timers/promises";
+import postgres, { type Sql } from "postgres";
+import { storeLongDrive } from "../history/paths.ts";
+import { createDatabase } from "../support/postgres.ts";
+import { measureIngest, onEmpty, ROUNDS, TRACKERS } from "./ingest.ts";
+import { median, report } from "./report.ts";
+import { startOurs, type Subject, withMemory } from "./subjects.ts";
+import { createTraffic } from "./traffic.ts";
+
+const HOUR_MS = 3_600_000;
+/** The stored history has a fix every 15 minutes, and ends before the timed traffic begins. */
+const HISTORY_ENDS_H = ROUNDS + 1;
+const READS = 200;
+
+export async function measureScale(serverUrl: string) {
+  await using database = await createDatabase(serverUrl);
+  await using sql = postgres(database.url);
+  const end = new Date(Date.now() - HISTORY_ENDS_H * HOUR_MS);
+  {
+    await using subject = await startOurs(database.url);
+    await subject.send(createTraffic(TRACKERS, end.getTime()).next(TRACKERS));
+    while (await subject.stored() < TRACKERS) await sleep(100);
+    await storeHistory(sql, end, 1, 100, sql`n desc, t.id`);
+    const small = await timeReads(subject, end);
+    await storeHistory(sql, end, 101, 1000, sql`t.id, n desc`);
+    const large = await timeReads(subject, end);
+    for (const what of ["A day's track", "The tracker list"]) {
+      report(`${what} at 1 million positions`, small[what], "ms");
+      report(`${what} at 10 million`, large[what], "ms");
+      report(`${what}, ratio`, large[what] / small[what], "", { most: 1.5 });
+    }
+  }
+
+  const rounds = [];
+  for (let round = 1; round <= ROUNDS; round++) {
+    const plain = await onEmpty(serverUrl, startOurs);
+    const many = await onEmpty(serverUrl, startOurs, 10 * TRACKERS);
+    const long = await measureIngest(database.url, startOurs, TRACKERS, HISTORY_ENDS_H - round);
+    console.log(`  round ${round}: ${[plain, many, long].map(({ rate }) => `${Math.round(rate)}/s`).join(", ")}`);
+    rounds.push({ many: many.rate / plain.rate, long: long.rate / plain.rate, mostMb: many.mostMb });
+  }
+  report("Ingest with 100,000 trackers, share of that with 10,000", median(rounds.map(({ many }) => many)), "", {
+    least: 0.8,
+  });
+  report("Memory then", median(rounds.map(({ mostMb }) => mostMb)), "MB", { most: 350 });
+  report("Ingest on top of 10 million uplinks, share", median(rounds.map(({ long }) => long)), "", { least: 0.8 });
+}
+
+/**
+ * Copies each tracker's one real uplink to the given quarters of an hour before `end`. The day that is read goes in by
+ * time, as ingest leaves it. The rest goes in by tracker, which is many times faster.
+ */
+async function storeHistory(sql: Sql, end: Date, from: number, to: number, order) {
+  const time = sql`${end}::timestamptz - n * interval '15 minutes'`;
+  const quarters = sql`generate_series(${from}::int, ${to}::int) n`;
+  await sql`select ensure_partitions(${time}) from ${quarters}`;
+  await Promise.all([
+    sql`
+      insert into positions (tracker_id, fixed_at, lat, lon, hdop)
+      select t.id, ${time}, t.lat + 0.01 * sin(n / 9.0::float8), t.lon + 0.02 * cos(n / 7.0::float8), 2
+      from trackers t, ${quarters} order by ${order}`,
+    sql`
+      insert into uplinks (
+        tracker_id, received_at, f_cnt, received_ns, frequency_hz, airtime_ms, spreading_factor, f_port, simulated,
+        payload, receptions, battery_volts
+      )
+      select t.id, ${time}, 1000 - n, 0, frequency_hz, airtime_ms, spreading_factor, f_port, false, payload, receptions, 3.9
+      from (select t.id, n from trackers t, ${quarters} order by ${order}) t
+      cross join (select * from uplinks where received_at >= ${end} limit 1) u`,
+  ]);
+  await sql`vacuum analyze`;
+  await sql`checkpoint`;
+}
+
+/** Medians. Each read is of another tracker, or another page of the list. */
+async function timeReads({ api }: Subject, end: Date) {
+  const day = new URLSearchParams({ from: new Date(+end - 24 * HOUR_MS).toISOString(), to: end.toISOString() });
+  async function time(pathOf: (id: number) => string) {
+    const times = [];
+    for (let read = 0; read < 2 * READS; read++) {
+      const startedAt = performance.now();
+      await api.get(pathOf(1 + Math.floor(Math.random() * (TRACKERS - 1000))));
+      times.push(performance.now() - startedAt);
+    }
+    // The first half warms the server up.
+    return median(times.slice(READS));
+  }
+  return {
+    "A day's track": await time((id) => `/trackers/${id}/positions?${day}&limit=1000`),
+    "The tracker list": await time((id) => `/trackers?limit=1000&cursor=${id}`),
+  };
+}
+
+export async function measureMemory(serverUrl: string) {
+  await using database = await createDatabase(serverUrl);
+  await using sql = postgres(database.url);
+  await using subject = await startOurs(database.url);
+  await subject.send(createTraffic(1, Date.now()).next(1));
+  await storeLongDrive(sql, "1", new Date("2026-01-01T00:00:00Z"), 1_000_000);
+  await sleep(20_000);
+  report("Memory, idle", subject.memory(), "MB", { most: 150 });
+
+  let bytes = 0;
+  const samples = await withMemory(subject, async () => {
+    const { body } = await fetch(`${subject.url}/api/v1/trackers/1/export?format=gpx`, subject.api);
+    for await (const { length } of body!) bytes += length;
+  });
+  const [early, late] = [samples.length / 4, samples.length].map((count) => Math.max(...samples.slice(0, count)));
+  report("An export of 1 million positions", bytes / 2 ** 20, "MB");
+  report("Most memory in its first quarter", early, "MB");
+  report("Most in all of it", late, "MB", { most: Math.round(1.1 * early) });
+}

@@ -19,6 +19,8 @@ const args = [
   "--quiet",
   "--no-prompt",
   `--config=${inRoot("deno.json")}`,
+  // V8 would let garbage grow to four times what is alive, and a long export would double the memory.
+  ...lasts ? ["--v8-flags=--heap-growing-percent=35"] : [],
   ...flags,
   inRoot("src/main.ts"),
   ...toArguments({ folder, launchers }),

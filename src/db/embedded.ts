@@ -24,6 +24,8 @@ const SETTINGS = [
   "unix_socket_directories=",
   "max_wal_size=2GB",
   "jit=off",
+  // Each tracker writes to its own page of each history index. Postgres takes only as much as it uses.
+  "shared_buffers=256MB",
   // A failed statement's parameters are positions and contacts' addresses.
   "log_min_error_statement=panic",
   "log_checkpoints=off",

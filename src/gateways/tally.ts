@@ -15,6 +15,9 @@ interface Count extends Pick<Reception, "gatewayId" | "eui" | "position"> {
   trackers: Map<string, Date>;
 }
 
+/** The minute last saved for each of a gateway's trackers. To the hour is enough, which spares most uplinks a write. */
+type Credits = Map<number, number>;
+
 const PAUSE_MS = 1000;
 const DAY_MS = 86_400_000;
 
@@ -25,9 +28,9 @@ const DAY_MS = 86_400_000;
 export class GatewayTally implements AsyncDisposable {
   readonly #sql: Sql;
   readonly #stopping = new AbortController();
-  #counts = new Map<string, Count>();
-  /** The minute last saved for each gateway's trackers. To the hour is enough, which spares a write for most uplinks. */
-  #credited = new Map<string, Map<string, number>>();
+  #counts = new Map<Credits, Count>();
+  /** By fleet and gateway. */
+  #known = new Map<string, Map<string, Credits>>();
   #day = 0;
   #saving: Promise<void> | undefined;
 
@@ -36,17 +39,18 @@ export class GatewayTally implements AsyncDisposable {
   }
 
   add(outcomes: Outcome[]): void {
+    const nowMin = Math.floor(Date.now() / 60_000);
     const day = Math.floor(Date.now() / DAY_MS);
-    if (day !== this.#day) [this.#day, this.#credited] = [day, new Map()];
+    if (day !== this.#day) [this.#day, this.#known] = [day, new Map()];
     for (const { stored } of outcomes) {
-      if (stored && !stored.uplink.simulated) this.#count(stored);
+      if (stored && !stored.uplink.simulated) this.#count(stored, nowMin);
     }
     if (this.#counts.size > 0) this.#saving ??= this.#saveAll();
   }
 
   /** For when a gateway's row has been deleted, and its trackers with it. */
   forgetCredits(): void {
-    this.#credited = new Map();
+    this.#known = new Map();
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -54,24 +58,27 @@ export class GatewayTally implements AsyncDisposable {
     await within(PAUSE_MS, this.#saving);
   }
 
-  #count({ fleetId, trackerId, uplink: { receivedAt, receptions } }: NonNullable<Outcome["stored"]>): void {
+  #count(
+    { fleetId, trackerId, uplink: { receivedAt, receptions } }: NonNullable<Outcome["stored"]>,
+    nowMin: number,
+  ): void {
+    const minute = Math.floor(receivedAt.getTime() / 60_000);
+    const known = this.#known.getOrInsertComputed(fleetId, () => new Map());
     receptions.forEach(({ gatewayId, eui, position }, index) => {
       // A gateway with two antennas hears a frame twice.
       if (receptions.findIndex((other) => other.gatewayId === gatewayId) < index) return;
-      const key = `${fleetId} ${gatewayId}`;
+      const gateway = known.getOrInsertComputed(gatewayId, () => new Map());
       const count = this.#counts.getOrInsertComputed(
-        key,
+        gateway,
         () => ({ fleetId, gatewayId, uplinks: 0, heardAt: receivedAt, trackers: new Map() }),
       );
       count.uplinks++;
       count.eui = eui ?? count.eui;
       count.position = position ?? count.position;
-      if (receivedAt > count.heardAt) count.heardAt = receivedAt;
+      if (receivedAt.getTime() > count.heardAt.getTime()) count.heardAt = receivedAt;
 
-      const credited = this.#credited.getOrInsertComputed(key, () => new Map());
-      const minute = Math.floor(receivedAt.getTime() / 60_000);
-      if (minute < credited.get(trackerId)! + 60) return;
-      credited.set(trackerId, Math.min(minute, Math.floor(Date.now() / 60_000)));
+      if (minute < gateway.get(Number(trackerId))! + 60) return;
+      gateway.set(Number(trackerId), Math.min(minute, nowMin));
       count.trackers.set(trackerId, receivedAt);
     });
   }

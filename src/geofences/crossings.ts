@@ -63,9 +63,11 @@ function cross(tracker: LockedTracker, fences: Fence[], marker: Place | null, po
   for (const fence of fences) {
     const { id, shape } = fence;
     const isNew = fence.revision > tracker.fenceRevision;
+    const isNear = position.lat >= shape.south && position.lat <= shape.north;
+    if (!isNear && !isNew && before.length === 0) continue;
     if (fence.trackerIds?.has(tracker.id) === false) continue;
     const wasInside = isNew ? marker !== null && shape.holds(marker) : before.includes(id);
-    const isInside = shape.mayHold(position) && shape.holds(position);
+    const isInside = isNear && shape.holds(position);
     const settled = isInside === wasInside || (isNew && !wasInside);
     const crossed = !settled && isClear(shape, position, isInside);
     if (settled || crossed ? isInside : wasInside) after.push(id);

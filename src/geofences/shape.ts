@@ -26,8 +26,9 @@ export type Geometry = z.infer<typeof Geometry>;
 type Ring = number[][];
 
 export interface Shape {
-  /** Cheap, and false only for a place that is outside. */
-  mayHold(place: Place): boolean;
+  /** It holds nothing beyond these latitudes. */
+  south: number;
+  north: number;
   holds(place: Place): boolean;
   toEdgeM(place: Place): number;
   /** About how far a place can be inside it. */
@@ -50,7 +51,8 @@ export function toShape(geometry: Geometry, radiusM: number | null): Shape {
   const parts = polygonsOf(geometry).map((rings) => polygon(unwrapAll(rings)));
   if (parts.length === 1) return parts[0];
   return {
-    mayHold: (place) => parts.some((part) => part.mayHold(place)),
+    south: Math.min(...parts.map(({ south }) => south)),
+    north: Math.max(...parts.map(({ north }) => north)),
     holds: (place) => parts.some((part) => part.holds(place)),
     toEdgeM(place) {
       const around = parts.filter((part) => part.holds(place)).map((part) => part.toEdgeM(place));
@@ -66,7 +68,8 @@ function polygonsOf({ type, coordinates }: Exclude<Geometry, { type: "Point" }>)
 
 function circle(centre: Place, radiusM: number): Shape {
   return {
-    mayHold: ({ lat }) => Math.abs(lat - centre.lat) * M_PER_DEGREE <= radiusM + 1,
+    south: centre.lat - (radiusM + 1) / M_PER_DEGREE,
+    north: centre.lat + (radiusM + 1) / M_PER_DEGREE,
     holds: (place) => distanceM(centre, place) <= radiusM,
     toEdgeM: (place) => Math.abs(distanceM(centre, place) - radiusM),
     depthM: radiusM,
@@ -85,7 +88,8 @@ function polygon(rings: Ring[]): Shape {
   const areaM2 = flat.reduce((sum, ring, index) => sum + (index === 0 ? 1 : -1) * areaOf(ring), 0);
   const outlineM = flat.flatMap(edgesOf).reduce((sum, [[ax, ay], [bx, by]]) => sum + Math.hypot(bx - ax, by - ay), 0);
   return {
-    mayHold,
+    south,
+    north,
     holds: (place) =>
       mayHold(place) && booleanPointInPolygon([lonOf(place), place.lat], { type: "Polygon", coordinates: rings }),
     toEdgeM: (place) => Math.min(...flatten(rings, [lonOf(place), place.lat]).flatMap(edgesOf).map(fromOrigin)),

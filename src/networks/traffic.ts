@@ -48,7 +48,13 @@ export async function recordTraffic(tx: Queryable, batch: Outcome[]): Promise<Ch
       duplicate_count = duplicate_count + t.duplicates,
       undecodable_count = undecodable_count + t.undecodable,
       rejected_count = rejected_count + t.rejected
-    from ${tallies} where n.id = t.id
+    from ${tallies}
+    -- In one order, or batches that are written at the same time would deadlock.
+    join (select id from networks where id = any(${
+    rows.map(({ id }) => id)
+  }::uuid[]) order by id for no key update) locked
+      using (id)
+    where n.id = t.id
     returning n.fleet_id`;
   await keepProblems(tx, outcomes.filter((outcome) => outcome.problem));
   return networks.map(({ fleetId }) => ({ topic: "traffic", fleetId }));

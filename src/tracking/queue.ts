@@ -27,6 +27,7 @@ export interface QueueOptions {
 }
 
 const MAX_BATCH = 2000;
+const LARGE_BATCH = 400;
 const DEFAULT_CAPACITY = 200_000;
 /** Of a lane's capacity: the most that a fleet with quotas may take, and what any fleet may have even in a full lane. */
 const SHARES = { most: 0.1, assured: 0.005 };
@@ -156,7 +157,8 @@ export class IngestQueue {
       const batch = urgent ? this.#takePanics() : routine;
       run = urgent ? run + 1 : 0;
       this.#inFlight = batch;
-      const unwritten = await this.#writeOrSplit(batch, failures === 0);
+      const unwritten = (await Promise.all(inParts(batch).map((part) => this.#writeOrSplit(part, failures === 0))))
+        .flat();
       this.#inFlight = [];
       this.#spooler.behind = unwritten.length > 0;
       if (unwritten.length === 0) failures = 0;
@@ -170,14 +172,12 @@ export class IngestQueue {
   }
 
   #takeRoutine(): Entry[] {
-    return this.#routine.take(MAX_BATCH, ({ fleetId }) => this.#panics.sizeOf(fleetId) > 0 ? 0 : Infinity);
+    return this.#routine.take(2 * MAX_BATCH, ({ fleetId }) => this.#panics.sizeOf(fleetId) > 0 ? 0 : Infinity);
   }
 
   /** With the same devices' waiting uplinks, which can hold the last fix, or show that this press is a new one. */
   #takePanics(): Entry[] {
     const panics = this.#panics.take(MAX_BATCH, ({ hasQuotas }) => hasQuotas ? GUEST_PANICS : Infinity);
-    const deviceOf = ({ arrival }: Entry): string | undefined =>
-      "uplink" in arrival ? arrival.uplink.deviceId : undefined;
     const devices = new Set(panics.map(deviceOf));
     const related = [...new Set(panics.map(({ owner }) => owner.fleetId))]
       .flatMap((fleetId) => this.#routine.extract(fleetId, MAX_BATCH, (entry) => devices.has(deviceOf(entry))));
@@ -246,6 +246,21 @@ export class IngestQueue {
     entry.done?.(result);
     entry.done = undefined;
   }
+}
+
+/**
+ * A large batch is written as two at once, so that this process works on one while Postgres works on the other. Each
+ * device's uplinks stay together, and in order.
+ */
+function inParts(batch: Entry[]): Entry[][] {
+  if (batch.length < LARGE_BATCH) return [batch];
+  const parts = new Map<string | undefined, number>();
+  const partOf = (entry: Entry): number => parts.getOrInsert(deviceOf(entry), parts.size % 2);
+  return [...Map.groupBy(batch, partOf).values()];
+}
+
+function deviceOf({ arrival }: Entry): string | undefined {
+  return "uplink" in arrival ? arrival.uplink.deviceId : undefined;
 }
 
 function isPanic(arrival: Arrival): arrival is Arrival & { uplink: Uplink } {

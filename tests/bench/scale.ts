@@ -98,8 +98,10 @@ export async function measureMemory(serverUrl: string) {
   await using subject = await startOurs(database.url);
   await subject.send(createTraffic(1, Date.now()).next(1));
   await storeLongDrive(sql, "1", new Date("2026-01-01T00:00:00Z"), 1_000_000);
-  await sleep(20_000);
-  report("Memory, idle", subject.memory(), "MB", { most: 150 });
+  report("Memory just after the start", subject.memory(), "MB");
+  // V8 gives the start's garbage back after about half a minute.
+  await sleep(60_000);
+  report("After an idle minute", subject.memory(), "MB", { most: 150 });
 
   let bytes = 0;
   const samples = await withMemory(subject, async () => {

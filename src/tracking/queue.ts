@@ -15,6 +15,7 @@ export type Result = Outcome["result"] | "spooled" | "lost";
 
 interface Entry extends Spoolable {
   owner: Owner;
+  settled?: boolean;
   done?: (result: Result) => void;
 }
 
@@ -135,7 +136,7 @@ export class IngestQueue {
     this.#abandoned = true;
     const left = [...this.#inFlight, ...this.#panics.take(Infinity), ...this.#routine.take(Infinity)];
     if (this.#spool.held > 0) log(`${this.#spool.held} messages stay in the spool until the next start.`);
-    const lost = left.filter(({ segment, arrival }) => !segment && !arrival.backfilled);
+    const lost = left.filter(({ settled, segment, arrival }) => !settled && !segment && !arrival.backfilled);
     if (lost.length === 0) return;
     lost.forEach((entry) => this.#lose(entry));
     throw new OperatorError(
@@ -234,6 +235,7 @@ export class IngestQueue {
   }
 
   #settle(entry: Entry, result: Result): void {
+    entry.settled = true;
     this.#spooler.forget(entry);
     this.#tell(entry, result);
   }

@@ -76,7 +76,26 @@ Deno.test("a queue that one fleet has filled still takes another's, in the next 
   const result = add("van");
   release();
   await queue.drain(60_000);
-  assert.deepEqual([await result, queue.totals.lost, batches[1].length, batches[1][0]], ["stored", 1, 2000, "van"]);
+  assert.deepEqual([await result, queue.totals.lost, batches[1].length + batches[2].length, batches[1][0]], [
+    "stored",
+    1,
+    4000,
+    "van",
+  ]);
+});
+
+Deno.test("a large batch goes as two that share no device, and the one that was stored is not called lost", async () => {
+  await using folder = await temporaryFolder();
+  let writes = 0;
+  const { queue, batches, add } = await openQueue(
+    folder.path,
+    () => writes++ ? new Promise(() => {}) : Promise.resolve(),
+  );
+  const results = Promise.all(Array.from({ length: 1000 }, (_, n) => add(`fob-${n % 250}`)));
+  await eventually(() => queue.totals.stored > 0);
+  await queue.drain(0);
+  assert.deepEqual(batches.map((batch) => [batch.length, new Set(batch).size]), [[500, 125], [500, 125]]);
+  assert.deepEqual([new Set(await results), queue.totals.lost], [new Set(["stored", "spooled"]), 0]);
 });
 
 Deno.test("nothing is written to disk while the database keeps up", async () => {

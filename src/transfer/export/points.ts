@@ -18,7 +18,8 @@ export interface Selection {
   withSuspect: boolean;
 }
 
-const PAGE_SIZE = 2000;
+/** Small enough to be garbage before V8 collects twice, which keeps the memory flat. */
+const PAGE_SIZE = 500;
 
 /** Oldest first, and never an empty page. Each is a query of its own, so a slow reader holds no connection. */
 export async function* pagesOfPoints(sql: Sql, selection: Selection): AsyncGenerator<Point[]> {

@@ -20,9 +20,6 @@ import type { Reception, Uplink } from "../uplink.ts";
 /** Messages about something other than an uplink. None of them is a source of positions. */
 const OTHER_KINDS = /^(join_accept|location_solved|service_data|uplink_normalized|downlink_\w+)$/;
 
-/** Every further year that a message names would cost two partitions. */
-const FURTHEST_AHEAD_MS = 366 * 86_400_000;
-
 const ModelId = z.string().regex(/^[\w-]{1,36}$/);
 
 // The Things Stack leaves out every zero, false and empty value.
@@ -78,9 +75,8 @@ export function parseTtnMessage(bytes: Uint8Array, arrivedAt: Date): Parsed {
 function toUplink(message: Message, arrivedAt: Date): Uplink {
   const { end_device_ids: ids, uplink_message: up } = message;
   // The inner time is set once for the radio frame; the outer one is stamped anew on each delivery.
-  const moment = parseTime(up.received_at) ?? parseTime(message.received_at);
-  const believed = moment && moment.receivedAt.getTime() < arrivedAt.getTime() + FURTHEST_AHEAD_MS;
-  const { receivedAt, receivedNs } = believed ? moment : { receivedAt: arrivedAt, receivedNs: 0 };
+  const { receivedAt, receivedNs } = parseTime(up.received_at) ?? parseTime(message.received_at) ??
+    { receivedAt: arrivedAt, receivedNs: 0 };
   const lora = up.settings?.data_rate?.lora;
   return {
     applicationId: ids.application_ids?.application_id ?? "",

@@ -4,7 +4,7 @@ import { CHANNEL_IDS } from "./channels/channel.ts";
 import { type Chore, startChore } from "./chore.ts";
 import { shedBacklogs } from "./quotas/messages.ts";
 import { sendDownlinks } from "./tracking/downlinks.ts";
-import { runWatchdogs } from "./watchdogs/faults.ts";
+import { QUICK_KINDS, runWatchdogs, SLOW_KINDS } from "./watchdogs/faults.ts";
 
 /** On stopping: how long due messages get to be sent. */
 const SEND_MS = 5000;
@@ -18,9 +18,12 @@ export function startAlerting(sender: Sender): AsyncDisposable & { vital: Record
   parts.use(startChore("send downlinks", 500, () => sendDownlinks(sql, vault)));
   parts.use(startChore("limit the waiting messages", 2000, () => shedBacklogs(sql)));
   const available = CHANNEL_IDS.filter((id) => channels[id]);
+  parts.use(startChore("look for overuse", 5000, () => runWatchdogs(sql, available, new Date(), SLOW_KINDS)));
   const vital = {
     "escalation": parts.use(startChore("run the incidents' timers", 500, () => runTimers(sql))),
-    "a watchdog": parts.use(startChore("run the watchdogs", 5000, () => runWatchdogs(sql, available, new Date()))),
+    "a watchdog": parts.use(
+      startChore("run the watchdogs", 5000, () => runWatchdogs(sql, available, new Date(), QUICK_KINDS)),
+    ),
   };
   return Object.assign(parts, { vital });
 }

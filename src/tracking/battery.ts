@@ -36,6 +36,8 @@ export const BATTERY_PROFILES = {
 } satisfies Record<string, Profile>;
 export type BatteryProfile = keyof typeof BATTERY_PROFILES;
 
+export const LEAD_ACID_FROM_V = 9;
+
 export interface Battery {
   batteryVolts: number | null;
   batteryPercent: number | null;
@@ -48,7 +50,7 @@ export function chargePercent({ batteryVolts: volts, batteryPercent, batteryProf
   if (batteryPercent !== null) return batteryPercent;
   if (volts === null) return null;
   const { volts: steps, span: [least, most] } =
-    BATTERY_PROFILES[batteryProfile ?? (volts < 9 ? "lipo" : "lead-acid-12v")];
+    BATTERY_PROFILES[batteryProfile ?? (volts < LEAD_ACID_FROM_V ? "lipo" : "lead-acid-12v")];
   if (volts < least || volts > most) return null;
   const above = steps.findIndex((step) => step > volts);
   if (above <= 0) return above === 0 ? 0 : 100;

@@ -1,5 +1,5 @@
 /** Turns what the watchdogs find into incidents: told once when a fault begins, and once when it is over. */
-import { FAULT_KINDS, type FaultKind } from "../alerts/kinds.ts";
+import type { FaultKind } from "../alerts/kinds.ts";
 import { enqueue, type Order } from "../alerts/outbox.ts";
 import { loadListeners, type Recipient } from "../alerts/recipients.ts";
 import { addEvents } from "../alerts/timeline.ts";
@@ -8,10 +8,11 @@ import { announce } from "../db/changes.ts";
 import type { Fragment, Queryable, Sql } from "../db/connection.ts";
 import { rowsOf } from "../db/rows.ts";
 import type { Finding, Watchdog } from "./finding.ts";
+import { overuse } from "./overuse.ts";
 import { feedDown, gatewayOffline, hasWorked, providerFailing } from "./path.ts";
 import { quotaReached } from "./quotas.ts";
 import { type Changed, withDefaults } from "./settings.ts";
-import { lowBattery, overuse, silent } from "./trackers.ts";
+import { lowBattery, silent } from "./trackers.ts";
 
 interface Fault {
   id: string;
@@ -55,12 +56,21 @@ const WATCHDOGS: Record<FaultKind, Duty> = {
   "low-battery": { find: lowBattery, everyS: 30, isMended: seen("trackers", "battery_at") },
   "overuse": { find: overuse, everyS: 900, isMended: seen("trackers", "last_seen_at") },
 };
+const KINDS = Object.keys(WATCHDOGS) as FaultKind[];
+/** It reads a day of every tracker's uplinks, which the others must not wait for. */
+export const SLOW_KINDS: FaultKind[] = ["overuse"];
+export const QUICK_KINDS: FaultKind[] = KINDS.filter((kind) => !SLOW_KINDS.includes(kind));
 const LONG_ABSENCE = "10 minutes";
 
 /** Runs the watchdogs whose turn has come, each in its own transaction so that one's failure spares the rest. */
-export async function runWatchdogs(sql: Sql, channels: ChannelId[], now: Date): Promise<void> {
+export async function runWatchdogs(
+  sql: Sql,
+  channels: ChannelId[],
+  now: Date,
+  kinds: FaultKind[] = KINDS,
+): Promise<void> {
   const failures: unknown[] = [];
-  for (const kind of Object.keys(WATCHDOGS) as typeof FAULT_KINDS) {
+  for (const kind of kinds) {
     await sql.begin((tx) => run(tx, kind, channels, now)).catch((error) => failures.push(error));
   }
   if (failures.length > 0) throw failures[0];

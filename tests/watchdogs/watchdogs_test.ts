@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
+import { BATTERY_PROFILES, chargePercent } from "../../src/tracking/battery.ts";
 import { runWatchdogs } from "../../src/watchdogs/faults.ts";
 import { beat } from "../../src/watchdogs/heartbeat.ts";
+import { lowBattery } from "../../src/watchdogs/trackers.ts";
 import { ANNA, latestIncident, settle, takeTexts } from "../support/alerts.ts";
 import { networkWith } from "../support/api.ts";
 import { eventually } from "../support/eventually.ts";
@@ -221,4 +223,19 @@ Deno.test("the heartbeat is sent only while the whole path is healthy", async ()
   await assert.rejects(beat(sql, monitor.url, {}));
   await bringBack();
   assert.equal(calls(), 1);
+});
+
+Deno.test("every battery that is low by its profile is found, and none that is well", async () => {
+  await using fobwatch = await startFobwatch();
+  const { sql } = fobwatch.services();
+  await fobwatch.api.patch("/watchdogs", { lowBatteryPercent: 25 });
+  const trackers = await sql`
+    insert into trackers (fleet_id, application_id, device_id, name, battery_at, battery_profile, battery_volts)
+    select f.id, '', concat(profile, n), 'Fob', now(), profile, n / 100.0
+    from fleets f, generate_series(190, 1300) n, unnest(${Object.keys(BATTERY_PROFILES)}::text[] || null::text) profile
+    returning id, battery_profile, battery_volts, battery_percent`;
+  const low = trackers.filter((tracker) => (chargePercent(tracker) ?? 100) < 40).map(({ id }) => id);
+  const found = await lowBattery(sql);
+  assert.ok(low.length > 1000);
+  assert.deepEqual(new Set(found.map(({ subject }) => subject)), new Set(low));
 });

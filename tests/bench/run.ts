@@ -3,6 +3,7 @@ import { cpus } from "node:os";
 import { startScratchPostgres } from "../support/postgres.ts";
 import { compareIngest, onEmpty } from "./ingest.ts";
 import { measureMap } from "./map.ts";
+import { measureMillion } from "./million.ts";
 import { measurePanics } from "./panic.ts";
 import { allMet } from "./report.ts";
 import { measureMemory, measureScale } from "./scale.ts";
@@ -17,6 +18,7 @@ const PARTS = {
   scale: measureScale,
   map: measureMap,
   track: measureTrack,
+  million: measureMillion,
 };
 
 async function run(names: string[]) {

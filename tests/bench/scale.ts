@@ -1,6 +1,8 @@
 /** What a larger fleet and a longer history do to ingest, reading and memory. */
 import { setTimeout as sleep } from "node:timers/promises";
 import postgres, { type Sql } from "postgres";
+import { connect } from "../../src/db/connection.ts";
+import { overuse } from "../../src/watchdogs/overuse.ts";
 import { storeLongDrive } from "../history/paths.ts";
 import { createDatabase } from "../support/postgres.ts";
 import { measureIngest, onEmpty, ROUNDS, TRACKERS } from "./ingest.ts";
@@ -30,6 +32,10 @@ export async function measureScale(serverUrl: string) {
       report(`${what} at 10 million`, large[what], "ms");
       report(`${what}, ratio`, large[what] / small[what], "", { most: 1.5 });
     }
+    await using pool = await connect(database.url);
+    const startedAt = performance.now();
+    await overuse(pool, { now: end });
+    report("The overuse watchdog's turn, over a day of 10,000 trackers", performance.now() - startedAt, "ms");
   }
 
   const rounds = [];

@@ -3,10 +3,11 @@ import { cpus } from "node:os";
 import { startScratchPostgres } from "../support/postgres.ts";
 import { compareIngest, onEmpty } from "./ingest.ts";
 import { measureMap } from "./map.ts";
+import { measureMemory } from "./memory.ts";
 import { measureMillion } from "./million.ts";
 import { measurePanics } from "./panic.ts";
 import { allMet } from "./report.ts";
-import { measureMemory, measureScale } from "./scale.ts";
+import { measureScale } from "./scale.ts";
 import { startOurs } from "./subjects.ts";
 import { measureTrack } from "./track.ts";
 

@@ -1,13 +1,12 @@
-/** What a larger fleet and a longer history do to ingest, reading and memory. */
+/** What a larger fleet and a longer history do to ingest and reading. */
 import { setTimeout as sleep } from "node:timers/promises";
 import postgres, { type Sql } from "postgres";
 import { connect } from "../../src/db/connection.ts";
 import { overuse } from "../../src/watchdogs/overuse.ts";
-import { storeLongDrive } from "../history/paths.ts";
 import { createDatabase } from "../support/postgres.ts";
 import { measureIngest, onEmpty, ROUNDS, TRACKERS } from "./ingest.ts";
 import { median, report } from "./report.ts";
-import { startOurs, type Subject, withMemory } from "./subjects.ts";
+import { startOurs, type Subject } from "./subjects.ts";
 import { createTraffic } from "./traffic.ts";
 
 const HOUR_MS = 3_600_000;
@@ -96,26 +95,4 @@ async function timeReads({ api }: Subject, end: Date) {
     "A day's track": await time((id) => `/trackers/${id}/positions?${day}&limit=1000`),
     "The tracker list": await time((id) => `/trackers?limit=1000&cursor=${id}`),
   };
-}
-
-export async function measureMemory(serverUrl: string) {
-  await using database = await createDatabase(serverUrl);
-  await using sql = postgres(database.url);
-  await using subject = await startOurs(database.url);
-  await subject.send(createTraffic(1, Date.now()).next(1));
-  await storeLongDrive(sql, "1", new Date("2026-01-01T00:00:00Z"), 1_000_000);
-  report("Memory just after the start", subject.memory(), "MB");
-  // V8 gives the start's garbage back after about half a minute.
-  await sleep(60_000);
-  report("After an idle minute", subject.memory(), "MB", { most: 150 });
-
-  let bytes = 0;
-  const samples = await withMemory(subject, async () => {
-    const { body } = await fetch(`${subject.url}/api/v1/trackers/1/export?format=gpx`, subject.api);
-    for await (const { length } of body!) bytes += length;
-  });
-  const [early, late] = [samples.length / 4, samples.length].map((count) => Math.max(...samples.slice(0, count)));
-  report("An export of 1 million positions", bytes / 2 ** 20, "MB");
-  report("Most memory in its first quarter", early, "MB");
-  report("Most in all of it", late, "MB", { most: Math.round(1.1 * early) });
 }

@@ -18,7 +18,7 @@ export interface Selection {
   withSuspect: boolean;
 }
 
-/** Small enough to be garbage before V8 collects twice, which keeps the memory flat. */
+/** Small enough to be garbage before V8 collects twice, so that it never reaches the old generation. */
 const PAGE_SIZE = 500;
 
 /** Oldest first, and never an empty page. Each is a query of its own, so a slow reader holds no connection. */

@@ -19,6 +19,11 @@ interface Fault {
   fleetId: string;
 }
 
+interface Turn {
+  due: boolean;
+  watchingSince: Date;
+}
+
 interface Duty {
   find: Watchdog;
   everyS: number;
@@ -78,15 +83,17 @@ export async function runWatchdogs(
 
 async function run(tx: Queryable, kind: FaultKind, channels: ChannelId[], now: Date): Promise<void> {
   const { find, everyS } = WATCHDOGS[kind];
-  const [turn] = await tx<{ watchingSince: Date }[]>`
-    insert into watchdog_runs as r values (${kind}, ${now}, ${now})
-    on conflict (kind) do update set ran_at = excluded.ran_at, watching_since = case
-      when r.ran_at < excluded.ran_at - ${LONG_ABSENCE}::interval then excluded.ran_at else r.watching_since
-    end
-    where r.ran_at not between excluded.ran_at - make_interval(secs => ${everyS}) and excluded.ran_at + interval '1 day'
-    returning watching_since`;
-  if (!turn) return;
-  const findings = await find(tx, { now, channels, watchingSince: turn.watchingSince });
+  // Nothing is written before the search is over: a transaction that has written holds up Postgres's clean-up.
+  await tx`select pg_advisory_xact_lock(hashtext(${`fobwatch watchdog ${kind}`}))`;
+  const [{ due, watchingSince } = { due: true, watchingSince: now }] = await tx<Turn[]>`
+    select ran_at not between now - make_interval(secs => ${everyS}) and now + interval '1 day' as due,
+      case when ran_at < now - ${LONG_ABSENCE}::interval then now else watching_since end as watching_since
+    from watchdog_runs, (values (${now}::timestamptz)) clock(now) where kind = ${kind}`;
+  if (!due) return;
+  const findings = await find(tx, { now, channels, watchingSince });
+  await tx`
+    insert into watchdog_runs values (${kind}, ${now}, ${watchingSince})
+    on conflict (kind) do update set ran_at = excluded.ran_at, watching_since = excluded.watching_since`;
   const touched = [...await clear(tx, kind, findings, now), ...await raise(tx, kind, findings, channels, now)];
   const fleets = [...new Set(touched.map(({ fleetId }) => fleetId))];
   await announce(

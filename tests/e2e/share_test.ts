@@ -4,6 +4,8 @@ import { startFobwatch } from "../support/fobwatch.ts";
 import { assertSound, click, fact, fill, HOSTILE, openTracker, refusals, startTileServer } from "../support/pages.ts";
 import { minutesAgo, SQUARE, STATION, TOWER, uplink } from "../support/uplinks.ts";
 
+const LOCAL_ONLY = "It opens only on the server’s own computer.";
+
 for (const [size, options] of Object.entries({ desktop: DESKTOP, phone: { ...PHONE, colorScheme: "dark" as const } })) {
   Deno.test(`on a ${size}, a link is made, follows its tracker for a stranger, and stops when revoked`, async () => {
     await using tileServer = startTileServer();
@@ -19,6 +21,7 @@ for (const [size, options] of Object.entries({ desktop: DESKTOP, phone: { ...PHO
     await owner.getByText(HOSTILE).waitFor();
     const { y, height } = await owner.locator(".copyable").boundingBox();
     assert.ok(y + height < options.viewport.height - 60, "The link is clear of the bar at the bottom");
+    await owner.getByText(LOCAL_ONLY).waitFor();
     await assertSound(owner);
 
     await using stranger = await openBrowser(options);
@@ -45,3 +48,12 @@ for (const [size, options] of Object.entries({ desktop: DESKTOP, phone: { ...PHO
     assert.deepEqual([errors, new Set(refusals(stranger.errors))], [[], new Set([503, 404])]);
   });
 }
+
+Deno.test("a link at a public address comes without a warning", async () => {
+  await using fobwatch = await startFobwatch({ web: true, config: { publicUrl: "http://fobwatch.example.org" } });
+  await fobwatch.deliver(uplink(SQUARE));
+  const { page } = await openTracker(fobwatch, "/share");
+  await click(page, "Create link");
+  await page.getByText("http://fobwatch.example.org/s/").waitFor();
+  assert.equal(await page.getByText(LOCAL_ONLY).count(), 0);
+});

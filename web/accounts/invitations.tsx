@@ -1,9 +1,9 @@
 import { Link, Mail } from "lucide-preact";
 import type { VNode } from "preact";
 import { call, type Invitation } from "../api.ts";
-import { Copyable } from "../components/buttons.tsx";
 import { FormDialog, RemoveButton } from "../components/dialog.tsx";
 import { Input, type Values } from "../components/form.tsx";
+import { LinkToPassOn } from "../components/link-to-pass-on.tsx";
 import { dateTime } from "../format.ts";
 import { server } from "../session.ts";
 import { ROLE_NAMES, RoleSelect } from "./roles.tsx";
@@ -37,7 +37,7 @@ export function FreshInvitation({ email, url }: NewInvitation): VNode {
     <section class="card card-body highlight" role="status">
       <h2>{url ? "Copy the link now" : `Invitation sent to ${email}`}</h2>
       <p>It works once, within 7 days{url && ", for whoever has it. It will not be shown again"}.</p>
-      {url && <Copyable label="the link" text={url} />}
+      {url && <LinkToPassOn url={url} />}
     </section>
   );
 }

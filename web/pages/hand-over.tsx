@@ -3,7 +3,8 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import type { ClaimCode } from "../../src/http/routes/hand-over.ts";
 import { call, get, type Tracker } from "../api.ts";
-import { ActionButton, Copyable } from "../components/buttons.tsx";
+import { ActionButton } from "../components/buttons.tsx";
+import { LinkToPassOn } from "../components/link-to-pass-on.tsx";
 import { Age } from "../components/readouts.tsx";
 import { Loaded } from "../components/states.tsx";
 import { TrackerPage } from "../components/tracker-page.tsx";
@@ -53,7 +54,7 @@ function Offer({ tracker: { id, devEui } }: { tracker: Tracker }): VNode {
               <h2>Print it now</h2>
               <p>The code works once, and will not be shown again. Put the label inside the box.</p>
               <Label claim={fresh} devEui={devEui} />
-              <Copyable label="the link" text={fresh.url} />
+              <LinkToPassOn url={fresh.url} />
               <div class="button-row">
                 <button type="button" class="button primary" onClick={() => print()}>
                   <Printer />Print

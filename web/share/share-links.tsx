@@ -4,9 +4,9 @@ import { useState } from "preact/hooks";
 import type { Share } from "../../src/http/routes/shares.ts";
 import { call, getAll, type Tracker } from "../api.ts";
 import { nowMs } from "../clock.ts";
-import { Copyable } from "../components/buttons.tsx";
 import { RemoveButton } from "../components/dialog.tsx";
 import { Form, Input, Select, type Values } from "../components/form.tsx";
+import { LinkToPassOn } from "../components/link-to-pass-on.tsx";
 import { Age } from "../components/readouts.tsx";
 import { Empty, Loaded } from "../components/states.tsx";
 import { dayAndHour, durationOptions } from "../format.ts";
@@ -45,7 +45,7 @@ export function ShareLinks({ tracker }: { tracker: Tracker }): VNode {
         <section key={fresh.id} ref={reveal} class="card card-body highlight" role="status">
           <h2>Copy the link now</h2>
           <p>It will not be shown again. Its map appears with the tracker’s next position.</p>
-          <Copyable label="the link" text={fresh.url} />
+          <LinkToPassOn url={fresh.url} />
         </section>
       )}
       <Loaded resource={shares}>{(items) => <ShareList shares={items} onRevoke={revoke} />}</Loaded>

@@ -38,6 +38,14 @@ Deno.test("a contact gets the browser's zone and country, an ntfy topic, and a w
   await page.getByLabel("Forget the saved token").check();
   await click(page, "Save");
   await eventually(async () => !(await saved()).hasNtfyToken);
+
+  const doubt = page.getByText("does not look like a number of its country");
+  assert.equal(await doubt.count(), 0);
+  await click(page, "Edit Anna");
+  await fill(page, { "Mobile number": "040 123 4567" });
+  await page.getByLabel("Country of the number").selectOption("GB");
+  await click(page, "Save");
+  await doubt.waitFor();
   assert.deepEqual(refusals(browser.errors), [400]);
 });
 

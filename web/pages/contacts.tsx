@@ -1,3 +1,4 @@
+import { isValidPhoneNumber } from "libphonenumber-js";
 import { Pencil, User, Users } from "lucide-preact";
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
@@ -105,6 +106,11 @@ function ContactRow({ contact, onEdit }: { contact: Contact; onEdit(): void }): 
           They will no longer be told when a button is pressed, and the links in their messages stop working.
         </RemoveButton>
       </div>
+      {phone && !isValidPhoneNumber(phone) && (
+        <Note tone="warning">
+          <strong>{phone} does not look like a number of its country.</strong> Check the country code, and run a drill.
+        </Note>
+      )}
       {failures.map(({ channel, answer }) => (
         <Note key={channel} tone="danger">
           <strong>Unreachable by {CHANNELS[channel].name}.</strong> {answer}

@@ -77,7 +77,7 @@ export function importRoutes({ sql, vault }: Services): Router {
     createRoute({
       method: "post",
       path: "/trackers/import",
-      summary: "Import trackers from a CSV file with the columns name, dev_eui and optionally device_id and codec",
+      summary: "Import trackers from a CSV file, with the columns name, dev_eui and optionally device_id and codec",
       request: { query: FileQuery, body: CSV },
       responses: { 200: json("What was imported, or would be", TrackerImport) },
     }),
@@ -111,7 +111,7 @@ export function importRoutes({ sql, vault }: Services): Router {
     createRoute({
       method: "post",
       path: "/trackers/{id}/positions/import",
-      summary: "Add a GPX, CSV, KML or GeoJSON file, or the log from a tracker's drive, to its history",
+      summary: "Import a tracker's history, from a GPX, CSV, KML or GeoJSON file or the log on its drive",
       request: { params: SerialParam, query: HistoryQuery, body: ANY_FILE },
       responses: { 200: json("What was imported, or would be", HistoryImport), 400: REFUSED },
     }),

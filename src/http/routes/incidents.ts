@@ -85,7 +85,7 @@ export function incidentRoutes({ sql }: Services): Router {
     createRoute({
       method: "post",
       path: "/drills",
-      summary: "Send a test to everyone whom the fleet's policy, or a tracker's, could alert",
+      summary: "Run a drill: send a test to everyone whom the fleet's policy, or a tracker's, could alert",
       request: { body: body(z.object({ trackerId: z.string().regex(SERIAL).optional() })) },
       responses: { 201: json("The drill, which is an incident", Incident) },
     }),

@@ -33,7 +33,7 @@ export function privacyRoutes({ sql }: Services): Router {
     createRoute({
       method: "put",
       path: "/fleet/retention",
-      summary: "Set it. Deleting what is older begins at once",
+      summary: "Set how long the fleet keeps its history; deleting what is older begins at once",
       request: { body: body(Retention) },
       responses: { 200: json("The setting", Retention) },
     }),

@@ -25,7 +25,7 @@ export function watchdogRoutes({ sql }: Services): Router {
     createRoute({
       method: "patch",
       path: "/watchdogs",
-      summary: "Change any of them",
+      summary: "Change the watchdogs, giving only what differs",
       request: { body: body(Change) },
       responses: { 200: json("The fleet's settings", Watchdogs) },
     }),

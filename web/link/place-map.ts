@@ -33,7 +33,7 @@ function draw(
   const map = L.map(element, { center, zoom: STREET_ZOOM, minZoom: 2, maxZoom: 19, zoomControl: false, ...gestures });
   map.attributionControl.setPrefix(false);
   L.control.zoom({ position: "topright" }).addTo(map);
-  L.control.scale().addTo(map);
+  L.control.scale({ position: "topleft" }).addTo(map);
   // The built-in map is a large download for a phone, so it waits until it is needed.
   const addBase = (): void => void baseMap().addTo(map);
   if (tiles) tileLayer(tiles).once("tileerror", addBase).addTo(map);

@@ -52,7 +52,7 @@ Deno.test("an incident shows its next step, what became of each message, its tim
   await page.locator(".message", { hasText: "a landline" }).getByText("Failed").waitFor();
   await (await fetch(await linkIn(fobwatch.mail), { method: "POST" })).text();
   await timeline.getByText(/Carer \d acknowledged by link/).waitFor();
-  await page.locator(".message", { hasText: "Who took it · SMS" }).first().waitFor();
+  await page.locator(".message", { hasText: "Acknowledgement · SMS" }).first().waitFor();
   assert.equal(await page.locator(".message", { hasText: "Answered" }).count(), 1);
   assert.equal(await page.getByText("The next step begins").count(), 0);
 

@@ -3,10 +3,14 @@ import type { Channel, Reach } from "../api.ts";
 import { Pill } from "../components/readouts.tsx";
 import { CHANNELS } from "./channels.ts";
 
-const TWILIO = "FOBWATCH_TWILIO_ACCOUNT_SID=AC…\nFOBWATCH_TWILIO_AUTH_TOKEN=…\nFOBWATCH_TWILIO_FROM=+1…";
+const SMS = `FOBWATCH_TWILIO_ACCOUNT_SID=AC…
+FOBWATCH_TWILIO_AUTH_TOKEN=…
+FOBWATCH_TWILIO_FROM=+1…
+# Or, with SMS Gateway for Android:
+# FOBWATCH_SMS_GATEWAY_URL=http://user:password@phone:8080`;
 
 const PROVIDERS: [channel: Channel, name: string, settings: string][] = [
-  ["sms", "SMS, through Twilio or an Android phone", TWILIO],
+  ["sms", "SMS, through Twilio or an Android phone", SMS],
   [
     "email",
     "Email, through SMTP",
@@ -38,13 +42,18 @@ export function Providers({ providers }: Pick<Reach, "providers">): VNode {
                   </small>
                 )}
               </div>
-              <Pill tone={ready ? "good" : optional ? "neutral" : "warning"}>{ready ? "Set up" : "Not set up"}</Pill>
+              <Pill tone={ready ? "good" : optional ? "neutral" : "warning"}>{ready ? "On" : "Not set up"}</Pill>
               {!ready && <pre>{settings}</pre>}
             </li>
           );
         })}
       </ul>
-      <small>ntfy and webhooks need nothing on the server: give a contact the address.</small>
+      <small>
+        ntfy and webhooks need nothing on the server: give a contact the address. The link that acknowledges leads to
+        {" "}
+        <code>FOBWATCH_PUBLIC_URL</code>, which must be an address that phones can reach: open a drill’s link on one to
+        be sure.
+      </small>
     </>
   );
 }

@@ -147,7 +147,7 @@ function PanicBanner({ panics }: { panics: Incident[] }): VNode {
       <div class="banner-actions">
         <button type="button" class="button ghost" onClick={() => setMuted(sounding)}>
           {sounding ? <VolumeX /> : <Volume2 />}
-          {sounding ? "Mute" : "Sound on"}
+          {sounding ? "Mute" : "Unmute"}
         </button>
         <a class="button ghost" href={`/trackers/${panic.trackerId}`}>Locate</a>
         {can("responder") && (

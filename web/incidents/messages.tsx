@@ -7,7 +7,7 @@ import { count } from "../format.ts";
 export const MESSAGE_KINDS: Record<Message["kind"], string> = {
   alert: "Alert",
   fix: "New position",
-  taken: "Who took it",
+  taken: "Acknowledgement",
   reminder: "Reminder",
   cleared: "All clear",
 };

@@ -41,7 +41,7 @@ export function FaultsPage(): VNode {
       <IncidentList kind="fault" ongoing={faults.value.items}>
         <Empty icon={HeartPulse} title="No faults">
           A low battery, a silent tracker or an outage would appear here.
-          {isDemo.value && " To see one in this demo, raise the battery limit to 15% under Watchdogs."}
+          {isDemo.value && " To see one in this demo, switch on “Low battery” under Watchdogs."}
         </Empty>
       </IncidentList>
     </Page>

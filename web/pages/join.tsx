@@ -56,7 +56,7 @@ export function JoinPage({ fragment }: { fragment: string }): VNode {
   }
   return (
     <Entrance
-      title={fleetName ? `Join ${fleetName}` : "Create your account"}
+      title={fleetName ? `Join the fleet “${fleetName}”` : "Create your account"}
       lead={fleetName ? `${ROLE_NAMES[role]}: ${ROLE_POWERS[role]}` : "It comes with a fleet of your own."}
     >
       {session.value

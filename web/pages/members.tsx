@@ -28,9 +28,8 @@ export function MembersPage({ user, fleet }: Session): VNode {
       title="Members"
       lead={
         <>
-          Who can sign in to {fleet.name}. To get a press by SMS or email, they must be <a href="/contacts">contacts</a>
-          {" "}
-          too.
+          Who can see the fleet “{fleet.name}”. To get a press by SMS or email, they must be{" "}
+          <a href="/contacts">contacts</a> too.
         </>
       }
       action={<AddButton onClick={() => setInviting(true)}>Invite someone</AddButton>}

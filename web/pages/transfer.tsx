@@ -8,7 +8,7 @@ export function TransferPage({ id }: { id: string }): VNode {
   return (
     <TrackerPage
       id={id}
-      subject="Data"
+      subject="Files"
       lead={`Take its history with you${can("owner") ? ", or add to it from a file" : ""}.`}
     >
       {() => (

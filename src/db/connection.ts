@@ -22,6 +22,7 @@ export async function connect(url: string, queryLimitS = 30): Promise<Sql> {
         // Plain Postgres ignores these. With one connection to each worker, a transaction can mix any DDL and writes.
         "citus.multi_shard_modify_mode": "sequential",
         "citus.propagate_set_commands": "local",
+        ...ifWeVanish(queryLimitS),
       },
       connect_timeout: 10,
       query_timeout: queryLimitS,
@@ -38,6 +39,21 @@ export async function connect(url: string, queryLimitS = 30): Promise<Sql> {
       { cause },
     );
   }
+}
+
+/**
+ * A node that loses its power or its link closes no connection. Postgres would keep its transaction for two hours, and
+ * the other nodes' presses would wait for its locks.
+ */
+function ifWeVanish(queryLimitS: number): Record<string, number> {
+  const patienceMs = queryLimitS * 1000 / 2;
+  return {
+    tcp_keepalives_idle: 5,
+    tcp_keepalives_interval: 5,
+    tcp_keepalives_count: 6,
+    tcp_user_timeout: patienceMs,
+    idle_in_transaction_session_timeout: patienceMs,
+  };
 }
 
 async function checkServer(sql: Sql): Promise<void> {

@@ -14,7 +14,7 @@ export async function startCluster() {
   await using parts = new AsyncDisposableStack();
   const database = parts.use(await createDatabase());
   const providers = parts.use(await startProviders());
-  const sql = parts.use(await connect(database.url));
+  const sql = parts.use(await connect(database.url, 0));
   const running = parts.move();
   const kills: number[] = [];
 

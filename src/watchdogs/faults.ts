@@ -31,10 +31,11 @@ interface Duty {
   isMended(tx: Queryable): Fragment;
 }
 
+/** The subject is cast and not the id, or each fault would read its whole fleet. */
 const seen = (table: string, time: string): Duty["isMended"] => (tx) =>
   tx`(select ${tx(time)} from ${
     tx(table)
-  } where id::text = fault.subject and fleet_id = fault.fleet_id) > fault.opened_at - interval '30 seconds'`;
+  } where id = fault.subject::bigint and fleet_id = fault.fleet_id) > fault.opened_at - interval '30 seconds'`;
 
 /** In the order in which they run: a feed's fault must be known before its trackers are blamed. */
 const WATCHDOGS: Record<FaultKind, Duty> = {
@@ -84,7 +85,7 @@ export async function runWatchdogs(
 async function run(tx: Queryable, kind: FaultKind, channels: ChannelId[], now: Date): Promise<void> {
   const { find, everyS } = WATCHDOGS[kind];
   // Nothing is written before the search is over: a transaction that has written holds up Postgres's clean-up.
-  await tx`select pg_advisory_xact_lock(hashtext(${`fobwatch watchdog ${kind}`}))`;
+  if (!(await takeTurn(tx, kind))) return;
   const [{ due, watchingSince } = { due: true, watchingSince: now }] = await tx<Turn[]>`
     select ran_at not between now - make_interval(secs => ${everyS}) and now + interval '1 day' as due,
       case when ran_at < now - ${LONG_ABSENCE}::interval then now else watching_since end as watching_since
@@ -100,6 +101,14 @@ async function run(tx: Queryable, kind: FaultKind, channels: ChannelId[], now: D
     tx,
     ...fleets.flatMap((fleetId) => [{ topic: "outbox", fleetId }, { topic: "incidents", fleetId }] as const),
   );
+}
+
+/** Waits for another node's turn to end, unless that can take longer than a query may. */
+async function takeTurn(tx: Queryable, kind: FaultKind): Promise<boolean> {
+  const lock = tx`hashtext(${`fobwatch watchdog ${kind}`})`;
+  if (SLOW_KINDS.includes(kind)) return (await tx`select where pg_try_advisory_xact_lock(${lock})`).length > 0;
+  await tx`select pg_advisory_xact_lock(${lock})`;
+  return true;
 }
 
 /** A fault that someone has resolved is not raised again until it has been over. */

@@ -14,7 +14,7 @@ export const lowBattery: Watchdog = async (tx) => {
   const rows = await tx<Row<Battery & { limit: number }>[]>`
     select t.fleet_id, t.id::text as subject, t.id as tracker_id, t.name, t.battery_volts, t.battery_percent, t.battery_profile,
       ${limitOf(tx, "lowBatteryPercent")} as limit
-    from trackers t join fleets f on f.id = t.fleet_id 
+    from trackers t join fleets f on f.id = t.fleet_id
     where coalesce(t.battery_percent, ${leastPercent(tx)}) < ${limitOf(tx, "lowBatteryPercent")} + ${RECOVERY_POINTS}`;
   return rows.flatMap((row) => {
     const percent = chargePercent(row);

@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { connect } from "../../src/db/connection.ts";
+import { migrate } from "../../src/db/migrate.ts";
 import { BATTERY_PROFILES, chargePercent } from "../../src/tracking/battery.ts";
 import { runWatchdogs } from "../../src/watchdogs/faults.ts";
 import { beat } from "../../src/watchdogs/heartbeat.ts";
@@ -7,6 +9,7 @@ import { ANNA, latestIncident, settle, takeTexts } from "../support/alerts.ts";
 import { networkWith } from "../support/api.ts";
 import { eventually } from "../support/eventually.ts";
 import { type Fobwatch, startFobwatch, startWithStack } from "../support/fobwatch.ts";
+import { createDatabase } from "../support/postgres.ts";
 import { startReceiver } from "../support/receiver.ts";
 import { minutesAgo, SQUARE, uplink } from "../support/uplinks.ts";
 
@@ -18,7 +21,11 @@ async function watch(fobwatch: Fobwatch) {
     await sql`update watchdog_runs set ran_at = now() - interval '9 minutes', watching_since = now() - interval '9 days'`;
   }
   await sql`update watchdog_runs set ran_at = now() - interval '16 minutes' where kind = 'overuse'`;
-  await runWatchdogs(sql, ["sms", "email", "webhook"], new Date());
+  // The server's own look at `overuse` is not waited for.
+  await eventually(async () => {
+    await runWatchdogs(sql, ["sms", "email", "webhook"], new Date());
+    return (await sql`select from watchdog_runs where kind = 'overuse' and ran_at > now() - interval '1 minute'`)[0];
+  });
   await settle(fobwatch);
   return fobwatch.mail.received.splice(0).map(({ subject }) => subject).sort();
 }
@@ -238,4 +245,38 @@ Deno.test("every battery that is low by its profile is found, and none that is w
   const found = await lowBattery(sql);
   assert.ok(low.length > 1000);
   assert.deepEqual(new Set(found.map(({ subject }) => subject)), new Set(low));
+});
+
+Deno.test("faults that end together do not each read the whole fleet", async () => {
+  await using database = await createDatabase();
+  await using sql = await connect(database.url);
+  await migrate(sql);
+  await sql`insert into fleets (name) values ('Large')`;
+  await sql`
+    insert into trackers (fleet_id, application_id, device_id, name, battery_at, battery_percent)
+    select id, '', n, 'Fob', now(), case when n <= 100 then 5 else 90 end from fleets, generate_series(1, 2000) n`;
+  await runWatchdogs(sql, [], minutesAgo(1), ["low-battery"]);
+  await sql`update trackers set battery_percent = 90 where battery_percent = 5`;
+  await sql`analyze trackers`;
+
+  const rowsRead = await sql.begin(async (tx) => {
+    const count = () =>
+      tx`select (seq_tup_read + idx_tup_fetch)::int as n from pg_stat_xact_user_tables where relname = 'trackers'`;
+    const [before] = await count();
+    await runWatchdogs({ begin: (work) => work(tx) }, [], minutesAgo(0), ["low-battery"]);
+    return (await count())[0].n - before.n;
+  });
+  assert.equal((await sql`select from incidents where cleared_at is not null`).length, 100);
+  assert.ok(rowsRead < 10_000, `${rowsRead} rows were read`);
+});
+
+Deno.test("a node does not wait for another's search for overuse, which can outlast a query", async () => {
+  await using database = await createDatabase();
+  await using sql = await connect(database.url);
+  await migrate(sql);
+  await sql.begin(async (tx) => {
+    await runWatchdogs({ begin: (work) => work(tx) }, [], minutesAgo(60), ["overuse"]);
+    await runWatchdogs(sql, [], minutesAgo(0), ["overuse"]);
+  });
+  assert.deepEqual([...await sql`select ran_at from watchdog_runs`], [{ ranAt: minutesAgo(60) }]);
 });

@@ -43,6 +43,13 @@ groups:
         annotations:
           summary: A network is not connected, so its presses are not heard. Run fobwatch doctor.
 
+      - alert: FobwatchDiskFilling
+        expr: fobwatch_disk_free_bytes < 3e9
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: The data folder has {{ $value | humanize }}B free, and a full disk stops alerts. Make room.
+
       - alert: FobwatchRejectingMessages
         expr: increase(fobwatch_messages_rejected_total[15m]) > 10
         labels: { severity: warning }

@@ -22,7 +22,9 @@ export async function tendReserve(home: string): Promise<void> {
       if (await freeBytes(home) > AMPLE_BYTES) await writeFile(path, Array(RESERVE_MB).fill(new Uint8Array(MB)));
     } else if (await isNearlyFull(home)) {
       await rm(path);
-      log(`THE DISK OF ${home} IS FULL: make room now. Alerts stop when a reserve of ${RESERVE_MB} MB is used up.`);
+      log.error(
+        `THE DISK OF ${home} IS FULL: make room now. Alerts stop when a reserve of ${RESERVE_MB} MB is used up.`,
+      );
     }
   } catch {
     // The database runs without a reserve too, and the next turn tries again.

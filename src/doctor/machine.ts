@@ -1,4 +1,5 @@
-import { existsSync, statfsSync } from "node:fs";
+import { existsSync, readdirSync, statfsSync } from "node:fs";
+import { join } from "node:path";
 import { describeError } from "../errors.ts";
 import { fail, type Finding, ok, type OtherClock, warn } from "./finding.ts";
 
@@ -36,7 +37,12 @@ export function checkDisk(dataDir: string): Finding[] {
     return [fail(`Cannot write to ${dataDir} (${describeError(error)}): ${remedy}.`)];
   }
   const { bavail, bsize } = statfsSync(dataDir);
-  return [judgeSpace(dataDir, bavail * bsize)];
+  return [judgeSpace(dataDir, bavail * bsize), ...checkSpool(join(dataDir, "spool"))];
+}
+
+function checkSpool(folder: string): Finding[] {
+  if (!existsSync(folder) || !readdirSync(folder).some((name) => name.endsWith(".panic"))) return [];
+  return [fail(`A press waits in ${folder}, and nobody has been told: get Fobwatch and its database running.`)];
 }
 
 export function judgeSpace(folder: string, freeBytes: number): Finding {

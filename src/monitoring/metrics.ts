@@ -25,18 +25,19 @@ export function formatMetrics(queue: IngestQueue, backlog: Backlog | null): stri
   }).join("");
 }
 
-function ofNode({ totals, waiting, lagMs, spoolBytes }: IngestQueue): Metric[] {
+function ofNode({ totals, waiting, lagMs, spoolBytes, diskFreeBytes }: IngestQueue): Metric[] {
   return [
     ["uplinks_stored_total", totals.stored, "Uplinks stored, undecodable ones included."],
     ["uplinks_duplicate_total", totals.duplicate, "Uplinks that were stored already."],
     ["uplinks_undecodable_total", totals.undecodable, "Uplinks that the tracker's codec could not read."],
     ["uplinks_recovered_total", totals.recovered, "Uplinks that only a network's storage had."],
     ["messages_rejected_total", totals.rejected, "Messages refused as malformed, oversized or unstorable."],
-    ["messages_lost_total", totals.lost, "Messages dropped for lack of room, or damaged in the spool."],
+    ["messages_lost_total", totals.lost, "Messages dropped or damaged, and presses that the database refused."],
     ["messages_spooled_total", totals.spooled, "Messages written to the spool because the database did not take them."],
     ["messages_waiting", waiting, "Messages waiting for the database."],
     ["ingest_lag_seconds", lagMs / 1000, "How long the oldest message that is not yet stored has waited."],
     ["spool_bytes", spoolBytes, "The size of the spool on disk."],
+    ["disk_free_bytes", diskFreeBytes, "The room on the data folder's disk."],
     ["resident_memory_bytes", process.memoryUsage.rss(), "The server's memory, without Postgres."],
   ];
 }

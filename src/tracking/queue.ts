@@ -82,12 +82,16 @@ export class IngestQueue {
 
   /** How long the oldest message that is not yet stored has waited. */
   get lagMs(): number {
-    const oldest = [...this.#inFlight.slice(0, 1), ...this.#panics.heads, ...this.#routine.heads];
+    const oldest = [...this.#inFlight, ...this.#panics.heads, ...this.#routine.heads];
     return oldest.reduce((most, { arrival }) => Math.max(most, Date.now() - arrival.arrivedAt.getTime()), 0);
   }
 
   get spoolBytes(): number {
     return this.#spool.bytes();
+  }
+
+  get diskFreeBytes(): number {
+    return this.#spool.freeBytes;
   }
 
   /** Nothing is spooled, and the last write succeeded. */
@@ -190,7 +194,12 @@ export class IngestQueue {
     try {
       const outcomes = await this.#write(batch.map((entry) => entry.arrival));
       this.totals.undecodable += outcomes.filter(({ problem }) => problem?.kind === "undecodable").length;
-      batch.forEach((entry, index) => this.#settle(entry, outcomes[index].result));
+      batch.forEach((entry, index) => {
+        const { result } = outcomes[index];
+        // Its sender was told that it was safe, and a database that has been replaced has no network to list it under.
+        if (result === "rejected" && entry.segment) this.#notePressRefused(entry.arrival);
+        this.#settle(entry, result);
+      });
       return [];
     } catch (error) {
       if (isTransient(error)) {
@@ -211,6 +220,7 @@ export class IngestQueue {
       this.#lose(entry);
       return [];
     }
+    this.#notePressRefused(entry.arrival);
     const { uplink, ...origin } = entry.arrival;
     const rejection: Rejection = {
       kind: "unstorable",
@@ -227,11 +237,13 @@ export class IngestQueue {
     this.#settle(entry, "lost");
     if (arrival.backfilled) return;
     this.#onLoss?.(arrival);
+    if (isPanic(arrival)) logLostPress(arrival.uplink);
+  }
+
+  #notePressRefused(arrival: Arrival): void {
     if (!isPanic(arrival)) return;
-    const { deviceId, receivedAt } = arrival.uplink;
-    log.error(
-      `LOST A PRESS of ${deviceId} at ${receivedAt.toISOString()} (${excerptOf(arrival.uplink)}): nobody was told.`,
-    );
+    this.totals.lost++;
+    logLostPress(arrival.uplink);
   }
 
   #settle(entry: Entry, result: Result): void {
@@ -259,6 +271,11 @@ function inParts(batch: Entry[]): Entry[][] {
   const parts = new Map<string | undefined, number>();
   const partOf = (entry: Entry): number => parts.getOrInsert(deviceOf(entry), parts.size % 2);
   return [...Map.groupBy(batch, partOf).values()];
+}
+
+function logLostPress(uplink: Uplink): void {
+  const { deviceId, receivedAt } = uplink;
+  log.error(`LOST A PRESS of ${deviceId} at ${receivedAt.toISOString()} (${excerptOf(uplink)}): nobody was told.`);
 }
 
 function deviceOf({ arrival }: Entry): string | undefined {

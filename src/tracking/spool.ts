@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { rmSync } from "node:fs";
+import { rmSync, statfsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { appendDurably, syncFolder } from "../durable.ts";
 import { describeError, diskFull, isDiskFull, OperatorError } from "../errors.ts";
@@ -51,6 +51,16 @@ export class Spool {
 
   bytes(lane?: Lane): number {
     return this.#segments.values().reduce((sum, file) => !lane || file.lane === lane ? sum + file.bytes : sum, 0);
+  }
+
+  /** On its disk. A folder that cannot be reached has none. */
+  get freeBytes(): number {
+    try {
+      const { bavail, bsize } = statfsSync(this.#dir);
+      return bavail * bsize;
+    } catch {
+      return 0;
+    }
   }
 
   /** Comes first. Gives what an earlier run left, oldest first, and the number of records that cannot be read. */

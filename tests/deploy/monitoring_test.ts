@@ -31,6 +31,7 @@ Deno.test("metrics show a stuck outbox and the feeds, and hold all that the rule
   assert.ok(metrics['fobwatch_outbox_oldest_age_seconds{channel="sms"}'] >= 3600);
   assert.equal(metrics['fobwatch_outbox_oldest_age_seconds{channel="voice"}'], 0);
   assert.equal(metrics['fobwatch_feeds{state="connected",fleets="own"}'], 1);
+  assert.ok(metrics.fobwatch_disk_free_bytes > 0);
 
   const served = new Set(Object.keys(metrics).map((name) => name.split("{")[0]));
   const namedIn = (path) => new Set(Deno.readTextFileSync(new URL(path, import.meta.url)).match(/fobwatch_\w+/g));

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { connect } from "../../src/db/connection.ts";
 import { examine } from "../../src/doctor/doctor.ts";
-import { checkClock, judgeSpace } from "../../src/doctor/machine.ts";
+import { checkClock, checkDisk, judgeSpace } from "../../src/doctor/machine.ts";
+import { Spool } from "../../src/tracking/spool.ts";
+import { arrival } from "../support/arrivals.ts";
 import { startFobwatch } from "../support/fobwatch.ts";
 import { createDatabase, temporaryFolder } from "../support/postgres.ts";
 import { LAUNCH, providerSettings, spawnDeno } from "../support/process.ts";
@@ -74,4 +76,14 @@ Deno.test("a clock fails when it is far from another, or behind a record", () =>
 
 Deno.test("little free space warns, and less fails", () => {
   assert.deepEqual(verdicts([4e9, 1e9, 1e8].map((bytes) => judgeSpace("/data", bytes))), ["ok", "warn", "FAIL"]);
+});
+
+Deno.test("a press in the spool fails, and other messages there do not", async () => {
+  await using folder = await temporaryFolder();
+  const spool = new Spool(`${folder.path}/spool`);
+  await spool.open();
+  await spool.append("routine", [arrival("fob")]);
+  assert.equal(checkDisk(folder.path).length, 1);
+  await spool.append("panic", [arrival("fob", true)]);
+  assert.deepEqual(verdicts(checkDisk(folder.path).slice(1)), ["FAIL"]);
 });

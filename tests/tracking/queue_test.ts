@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
+import { mock } from "node:test";
 import { IngestQueue } from "../../src/tracking/queue.ts";
 import { Spool } from "../../src/tracking/spool.ts";
 import { arrival } from "../support/arrivals.ts";
@@ -126,5 +127,28 @@ for (const [name, gate] of Object.entries(DATABASES)) {
     const results = Promise.all([add("a"), add("fob", true)]);
     await assert.rejects(queue.drain(10), /Stopped with 1 messages/);
     assert.deepEqual([await results, queue.totals.lost, queue.waiting], [["lost", "spooled"], 1, 0]);
+  });
+}
+
+const REFUSALS = {
+  "does not know its network": (batch) => Promise.resolve(batch.map(() => ({ result: "rejected" }))),
+  "cannot hold it": (batch) =>
+    batch.some(({ uplink }) => uplink) ? Promise.reject(new RangeError()) : Promise.resolve([{ result: "rejected" }]),
+};
+
+for (const [name, write] of Object.entries(REFUSALS)) {
+  Deno.test(`a spooled press is lost loudly when the database ${name}`, async () => {
+    await using folder = await temporaryFolder();
+    const first = await openQueue(folder.path, DATABASES["stays away"]);
+    await Promise.all([first.add("a"), first.add("fob", true)]);
+    await first.queue.drain(0);
+
+    using cleanup = new DisposableStack();
+    const logged = cleanup.adopt(mock.method(console, "error", () => {}).mock, (logged) => logged.restore());
+    const queue = new IngestQueue(write, new Spool(folder.path));
+    await queue.resume();
+    await queue.drain(60_000);
+    const presses = logged.calls.flatMap(({ arguments: [line] }) => /LOST A PRESS of (\S+)/.exec(line)?.[1] ?? []);
+    assert.deepEqual([presses, queue.totals.lost], [["fob"], 1]);
   });
 }

@@ -6,17 +6,19 @@ set -euo pipefail
 SELF=$(readlink -f "${BASH_SOURCE[0]}")
 readonly SELF FOLDER=${SELF%/*} ROOT=${SELF%/opt/fobwatch/*}
 
-# Parsed, since the file is not a shell script.
+# Parsed, since the file is not a shell script. The caller's own settings win, or a trial restore would hit the real data.
 load_settings() {
   local setting
-  export FOBWATCH_DATA_DIR=$ROOT/var/lib/fobwatch DENO_DIR=$ROOT/var/cache/fobwatch
+  export DENO_DIR=$ROOT/var/cache/fobwatch
   while IFS= read -r -d '' setting; do export "${setting?}"; done < <(
     "$FOLDER/deno" eval --no-config 'import { parseEnv } from "node:util";
-      const settings = Object.entries(parseEnv(Deno.readTextFileSync(Deno.args[0])));
+      const settings = Object.entries(parseEnv(Deno.readTextFileSync(Deno.args[0])))
+        .filter(([name]) => !(name.startsWith("FOBWATCH_") && Deno.env.has(name)));
       await Deno.stdout.write(new TextEncoder().encode(settings.map((pair) => pair.join("=") + "\0").join("")));' \
       "$ROOT/etc/fobwatch.env"
   )
   wait $!
+  export FOBWATCH_DATA_DIR=${FOBWATCH_DATA_DIR:-$ROOT/var/lib/fobwatch}
 }
 
 main() {

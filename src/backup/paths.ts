@@ -1,5 +1,5 @@
 /** The files that `backup` and `restore` are given. The launcher needs them too, to grant them. */
-import { existsSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -12,6 +12,15 @@ export function asTyped(path: string): string {
 /** In a folder, the file is named by the time. */
 export function backupPath(typed = ".", now = new Date()): string {
   const path = asTyped(typed);
-  const isFolder = /[\\/]$/.test(typed) || (existsSync(path) && statSync(path).isDirectory());
-  return isFolder ? join(path, `fobwatch-${now.toISOString().replace(/:|\.\d+/g, "")}.backup`) : path;
+  const name = `fobwatch-${now.toISOString().replace(/:|\.\d+/g, "")}.backup`;
+  return /[\\/]$/.test(typed) || isFolder(path) ? join(path, name) : path;
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    // It is yet to be made, or the backup meets the same fault and reports it.
+    return false;
+  }
 }

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Config } from "../config.ts";
 import type { Queryable } from "../db/connection.ts";
 import { migrateIn } from "../db/migrate.ts";
-import { takeDatabase } from "../db/open.ts";
+import { nameDatabase, takeDatabase } from "../db/open.ts";
 import { describeError, isDiskFull, OperatorError } from "../errors.ts";
 import { dropEverything, isFobwatch, listTables, pinSettings } from "./catalogue.ts";
 import { decode, type Header, type Part } from "./format.ts";
@@ -39,7 +39,7 @@ export async function restore(config: Settings, path: string, options: Options =
     const file = parts.adopt(read(path, "Restoring", options), async (file) => void await file.return(undefined));
     const restored = await sql.begin(async (tx) => {
       await pinSettings(tx);
-      await clear(tx, options);
+      await clear(tx, config, options);
       await migrateIn(tx, header.schema);
       const loaded = await load(tx, header, file, options);
       progress?.("Finishing");
@@ -98,7 +98,7 @@ async function* read(path: string, step: string, { progress, signal }: Watch): A
   }
 }
 
-async function clear(tx: Queryable, { replace }: Options): Promise<void> {
+async function clear(tx: Queryable, config: Settings, { replace }: Options): Promise<void> {
   // A server that starts from now on waits at its migrations, with what it hears in its spool.
   await tx`select pg_advisory_xact_lock(hashtext('fobwatch migrations'))`;
   await refuseRunningServer(tx);
@@ -107,7 +107,9 @@ async function clear(tx: Queryable, { replace }: Options): Promise<void> {
     throw new OperatorError("That database has another program's tables: give Fobwatch a database of its own.");
   }
   if (tables.length > 0 && !replace && (await tx`select from users union all select from fleets limit 1`).length > 0) {
-    throw new OperatorError("The database already has data: back it up, and add --replace to delete it all.");
+    throw new OperatorError(
+      `There is data in ${nameDatabase(config)}: back it up, and add --replace to delete it all.`,
+    );
   }
   await dropEverything(tx);
 }

@@ -4,7 +4,7 @@ import { backupPath } from "../backup/paths.ts";
 import { watchFromTerminal } from "../backup/progress.ts";
 import { keyPath, opensSecrets, presentKey } from "../backup/secret-key.ts";
 import { parseConfig, readEnvironment } from "../config.ts";
-import { reachDatabase } from "../db/open.ts";
+import { nameDatabase, reachDatabase } from "../db/open.ts";
 import { OperatorError } from "../errors.ts";
 import { addRestoreCommand } from "./restore.ts";
 
@@ -18,6 +18,9 @@ export function addBackupCommand(program: Command): void {
 }
 
 async function backup(typed: string | undefined, { withKey }: { withKey?: boolean }): Promise<void> {
+  if (typed === "-" || typed?.startsWith("/dev/")) {
+    throw new OperatorError("A backup cannot go to a pipe or a device: name a file or a folder outside /dev.");
+  }
   const config = parseConfig(readEnvironment());
   const path = backupPath(typed);
   let rows: number;
@@ -33,7 +36,7 @@ async function backup(typed: string | undefined, { withKey }: { withKey?: boolea
     rows = await backUp(database.sql, path, { ...watch, secretKey });
   }
   const kilobytes = Math.ceil((await Deno.stat(path)).size / 1000).toLocaleString("en");
-  console.log(`Backed up ${rows.toLocaleString("en")} rows to ${path} (${kilobytes} kB).`);
+  console.log(`Backed up ${rows.toLocaleString("en")} rows of ${nameDatabase(config)} to ${path} (${kilobytes} kB).`);
   console.error(
     withKey
       ? "The secret key is in the file: whoever has the file can read your networks' API keys."

@@ -4,6 +4,7 @@ import { watchFromTerminal } from "../backup/progress.ts";
 import { restore, type Restored } from "../backup/restore.ts";
 import { keyPath } from "../backup/secret-key.ts";
 import { type Config, parseConfig, readEnvironment } from "../config.ts";
+import { nameDatabase } from "../db/open.ts";
 
 export function addRestoreCommand(program: Command): void {
   program.command("restore")
@@ -13,7 +14,8 @@ export function addRestoreCommand(program: Command): void {
     .action(async (typed: string, { replace }: { replace?: boolean }) => {
       const config = parseConfig(readEnvironment());
       const restored = await watched(config, asTyped(typed), replace);
-      console.log(`Restored ${restored.rows.toLocaleString("en")} rows, as they were at ${restored.header.takenAt}.`);
+      const rows = restored.rows.toLocaleString("en");
+      console.log(`Restored ${rows} rows into ${nameDatabase(config)}, as they were at ${restored.header.takenAt}.`);
       for (const note of notesOn(restored, config)) console.error(note);
     });
 }

@@ -70,7 +70,11 @@ async function startIn(dataDir: string): Promise<EmbeddedPostgres> {
 export async function findEmbeddedPostgres(dataDir: string): Promise<string> {
   const home = join(dataDir, "postgres");
   const [, , , port] = (await readIfThere(join(home, "data", "postmaster.pid"))).split("\n");
-  if (!port) throw new OperatorError("Fobwatch is running, but its database is not: try again in a moment.");
+  if (!port) {
+    throw new OperatorError(
+      "Fobwatch is running, but its embedded database is not: try again, or set FOBWATCH_DATABASE_URL as it is for the server.",
+    );
+  }
   return urlOf(await keepSecret(join(home, "password")), Number(port));
 }
 

@@ -31,6 +31,12 @@ export async function takeDatabase({ databaseUrl, dataDir }: Settings): Promise<
   return Object.assign(parts.move(), { sql });
 }
 
+/** Says which database the settings lead to, without its login. */
+export function nameDatabase({ databaseUrl, dataDir }: Settings): string {
+  if (!databaseUrl) return `the embedded database in ${dataDir}`;
+  return `the database at ${databaseUrl.split("?")[0].replace(/^\w+:\/\/(.*@)?/, "")}`;
+}
+
 async function connectIn(parts: AsyncDisposableStack, url: string): Promise<Sql> {
   return parts.adopt(await connect(url, 0), (sql) => sql.end({ timeout: 2 }));
 }

@@ -54,7 +54,10 @@ Deno.test("data is replaced only when that is asked for, and then wholly or not 
     sql`insert into schema_migrations values (9999); create table of_a_later_release ()`.simple()
   );
   const later = await site.query(contents);
-  await assert.rejects(restore(site.config, site.file), /already has data.*--replace/);
+  await assert.rejects(
+    restore(site.config, site.file),
+    /data in the database at [^@]+\/fobwatch_test_\w+: .*--replace/,
+  );
 
   const broken = `${site.file}.broken`;
   await Deno.copyFile(site.file, broken);

@@ -74,6 +74,7 @@ Deno.test("under `deno task`, a running server is backed up to where that was ty
 
   const { code, stderr } = await task(["backup", "--with-key", "mine"]);
   assert.equal(code, 0, stderr);
+  for (const pipe of ["-", "/dev/stdout"]) assert.match((await task(["backup", pipe])).stderr, /cannot go to a pipe/);
   assert.deepEqual(await Array.fromAsync(Deno.readDir(here.path), ({ name }) => name), ["mine"]);
   assert.match((await task(["restore", "--replace", "mine"])).stderr, /is using .*: stop it first/);
   const otherNode = await task(["restore", "--replace", "mine"], { DATA_DIR: join(here.path, "node") });

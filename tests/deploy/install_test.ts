@@ -85,6 +85,12 @@ Deno.test("the install script builds a service that needs no download, and keeps
   await assertServes(path, `${path}/usr/local/bin/fobwatch`);
   for (const made of ["var/lib/fobwatch/web", "var/cache/fobwatch/dl"]) assert.ok(!existsSync(`${path}/${made}`), made);
 
+  const elsewhere = { FOBWATCH_DATA_DIR: `${path}/trial`, FOBWATCH_DATABASE_URL: "" };
+  Deno.writeTextFileSync(`${path}/etc/fobwatch.env`, `${settings}FOBWATCH_DATABASE_URL=postgres://127.0.0.1:1/real\n`);
+  const { stderr } = await start(path, [`${path}/usr/local/bin/fobwatch`, "backup"], elsewhere).ended;
+  assert.match(stderr, /There is no database in \S+\/trial:/);
+  Deno.writeTextFileSync(`${path}/etc/fobwatch.env`, settings);
+
   await install("--uninstall");
   await install("--uninstall");
   const left = ["opt/fobwatch", "etc/systemd/system/fobwatch.service", "var/lib/fobwatch/secret.key"];

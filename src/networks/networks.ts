@@ -115,13 +115,15 @@ const columns = (sql: Queryable): Fragment =>
       ) from network_gaps g where g.network_id = networks.id
     ) as gaps`;
 
+const WEBHOOK_PREFIX = "fobhook_";
+
 export function createNetwork(
   sql: Sql,
   vault: Vault,
   fleetId: string,
   { kind, ...fields }: NetworkFields & Partial<KeyCheck> & { kind: NetworkKind; name: string },
 ): Promise<Network & { webhookSecret: string }> {
-  const webhookSecret = newToken("fobhook_");
+  const webhookSecret = newToken(WEBHOOK_PREFIX);
   const row = { fleet_id: fleetId, kind, webhook_secret_hash: hashToken(webhookSecret), ...toRow(vault, fields) };
   return sql.begin(async (tx) => {
     const [{ id }] = await tx<{ id: string }[]>`insert into networks ${tx(row)} returning id`;
@@ -192,6 +194,15 @@ export async function listNetworks(
     where fleet_id = ${fleetId} and (${cursor}::uuid is null or id > ${cursor})
     order by id limit ${limit + 1}`;
   return toPage(rows.map((row) => ({ ...toNetwork(row), cursor: row.cursor })), limit);
+}
+
+/** The old one stops working. Undefined if there is no such network. */
+export async function renewWebhookSecret(sql: Sql, fleetId: string, id: string): Promise<string | undefined> {
+  const secret = newToken(WEBHOOK_PREFIX);
+  const { count } = await sql`
+    update networks set webhook_secret_hash = ${hashToken(secret)} where fleet_id = ${fleetId} and id = ${id}`;
+  await announceEdit(sql, fleetId);
+  return count > 0 ? secret : undefined;
 }
 
 /** The network's kind, if this is its webhook's secret. */

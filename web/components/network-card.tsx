@@ -1,14 +1,15 @@
 import { CircleAlert, Info, Pencil, RadioTower } from "lucide-preact";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { call, getAll, type Network, type NetworkProblem, webhookUrl } from "../api.ts";
+import { call, getAll, type Network, type NetworkProblem } from "../api.ts";
 import { CutOffChoice } from "../hand-over/cut-off.tsx";
 import { useResource } from "../hooks.ts";
 import { isDeaf } from "../rights.ts";
-import { Copyable, IconButton } from "./buttons.tsx";
+import { IconButton } from "./buttons.tsx";
 import { RemoveButton } from "./dialog.tsx";
 import { KeyCheck } from "./key-check.tsx";
 import { Gaps, StorageNote } from "./network-gaps.tsx";
+import { NetworkWebhook } from "./network-webhook.tsx";
 import { Age, Fact, Pill, type Tone } from "./readouts.tsx";
 import { Loaded } from "./states.tsx";
 
@@ -24,11 +25,6 @@ const DEAF: [word: string, tone: Tone] = ["Receives nothing", "danger"];
 const IF_SILENT: Record<Network["kind"], string> = {
   ttn: "If TTN’s console shows uplinks and none arrives here, the key lacks the right “Read application traffic”.",
   chirpstack: "If ChirpStack shows uplinks and none arrives here, check the topic, and that this user may read it.",
-};
-
-const ADD_WEBHOOK: Record<Network["kind"], string> = {
-  ttn: "In TTN, add a JSON webhook for uplink messages with this base URL:",
-  chirpstack: "In ChirpStack, give the application an HTTP integration with JSON encoding and this endpoint URL:",
 };
 
 interface NetworkCardProps {
@@ -118,17 +114,7 @@ export function NetworkCard({ network, webhookSecret, onEdit }: NetworkCardProps
           {showProblems && <Problems networkId={id} revision={problems} />}
         </details>
       )}
-      {webhookSecret && (
-        <details open={!network.mqttUrl}>
-          <summary>{network.mqttUrl ? "Add a webhook as a second way in (optional)" : "Add the webhook"}</summary>
-          <div class="card-body">
-            <p>{ADD_WEBHOOK[network.kind]}</p>
-            <Copyable label="the webhook address" text={webhookUrl(id)} />
-            <p>Give it an Authorization header with this value, which is shown only now:</p>
-            <Copyable label="the webhook secret" text={`Bearer ${webhookSecret}`} />
-          </div>
-        </details>
-      )}
+      <NetworkWebhook network={network} firstSecret={webhookSecret} />
     </article>
   );
 }

@@ -12,7 +12,14 @@ import {
 } from "../../networks/chirpstack/topics.ts";
 import { listGaps } from "../../networks/gaps.ts";
 import { refuseIfHosting } from "../../hand-over/hand-overs.ts";
-import { createNetwork, deleteNetwork, findNetwork, listNetworks, updateNetwork } from "../../networks/networks.ts";
+import {
+  createNetwork,
+  deleteNetwork,
+  findNetwork,
+  listNetworks,
+  renewWebhookSecret,
+  updateNetwork,
+} from "../../networks/networks.ts";
 import { listProblems } from "../../networks/traffic.ts";
 import { MANAGE_PACKAGES, switchStorageOn } from "../../networks/ttn/storage.ts";
 import { NETWORK_KINDS, type NetworkKind } from "../../networks/uplink.ts";
@@ -166,6 +173,22 @@ export function networkRoutes({ sql, vault }: Services): Router {
       requireThingsStack(before);
       const [saved] = await readSaved(sql, vault, fleetId, before.id);
       return c.json(found(await updateNetwork(sql, vault, fleetId, before, await checkKey(saved)), "network"));
+    },
+  );
+
+  routes.openapi(
+    createRoute({
+      method: "post",
+      path: "/networks/{id}/webhook-secret",
+      summary: "Replace a network's webhook secret",
+      request: { params: UuidParam },
+      responses: {
+        200: json("The new secret, which is shown only this once", z.object({ webhookSecret: z.string() })),
+      },
+    }),
+    async (c) => {
+      const secret = await renewWebhookSecret(sql, c.var.caller.fleetId, c.req.valid("param").id);
+      return c.json({ webhookSecret: found(secret, "network") });
     },
   );
 

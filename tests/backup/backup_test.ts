@@ -61,7 +61,7 @@ Deno.test("a copy that Postgres breaks off makes no backup", async () => {
     const [{ pid }] = await sql`select pg_backend_pid() as pid`;
     let stopped;
     const progress = (text: string) => {
-      if (/positions: [1-9]/.test(text)) stopped ??= admin`select ${admin(stop)}(${pid})`.execute();
+      if (/positions: [1-9]/.test(text)) stopped ??= admin`select ${admin(stop)}(${pid}::int)`.execute();
     };
     await assert.rejects(backUp(sql, `${site.file}.next`, { progress }), /No backup was made/);
     await stopped;

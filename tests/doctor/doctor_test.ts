@@ -50,7 +50,7 @@ Deno.test("doctor passes a sound server without sending anything, and names each
 });
 
 Deno.test("doctor leaves an empty database empty, and checks the rest when the database is away", async () => {
-  await using database = await createDatabase();
+  await using database = await createDatabase(undefined, null);
   await using folder = await temporaryFolder();
   const env = { FOBWATCH_DATABASE_URL: database.url, FOBWATCH_DATA_DIR: folder.path };
   assert.deepEqual(verdicts((await examine(env)).database), ["ok", "warn"]);
@@ -60,8 +60,8 @@ Deno.test("doctor leaves an empty database empty, and checks the rest when the d
   }
   assert.deepEqual([...Deno.readDirSync(folder.path)], []);
 
-  await database.takeOffline();
-  const report = await examine({ ...env, FOBWATCH_DATA_DIR: `${folder.path}/missing` });
+  const bringBack = await database.takeOffline();
+  const report = await examine({ ...env, FOBWATCH_DATA_DIR: `${folder.path}/missing` }).finally(bringBack);
   assert.deepEqual(verdicts([...report.database, ...report.disk]), ["FAIL", "FAIL"]);
 });
 

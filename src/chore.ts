@@ -5,6 +5,8 @@ import { within } from "./within.ts";
 export interface Chore extends AsyncDisposable {
   /** Its latest turn ended well, and not long ago. */
   readonly healthy: boolean;
+  /** Cuts the pause short. */
+  hurry(): void;
 }
 
 const LONGEST_TURN_MS = 60_000;
@@ -30,6 +32,7 @@ export function startChore(what: string, pauseMs: number, work: () => Promise<un
     get healthy() {
       return succeededAt !== null && Date.now() - succeededAt < pauseMs + LONGEST_TURN_MS;
     },
+    hurry: () => wakeup.ring(),
     async [Symbol.asyncDispose]() {
       stopping = true;
       wakeup.ring();

@@ -1,10 +1,9 @@
 import type { Vault } from "../accounts/vault.ts";
+import { startChore } from "../chore.ts";
 import { announce, type Changes } from "../db/changes.ts";
 import type { Sql } from "../db/connection.ts";
 import { describeError } from "../errors.ts";
-import { log } from "../log.ts";
 import { isGatewayConnected } from "../networks/ttn/gateways.ts";
-import { Wakeup } from "../wakeup.ts";
 
 interface Watched {
   id: string;
@@ -22,9 +21,7 @@ const LOOK_EVERY_MS = 2000;
 const AT_ONCE = 10;
 
 /** Asks the Gateway Server about each of our own gateways, since one that hears no tracker may still be well. */
-export function watchGateways(sql: Sql, vault: Vault, changes: Changes): Disposable {
-  const wakeup = new Wakeup();
-  const unsubscribe = changes.subscribe((change) => change?.topic === "gateways" && wakeup.ring());
+export function watchGateways(sql: Sql, vault: Vault, changes: Changes): AsyncDisposable {
   let stopping = false;
 
   async function check(gateway: Watched): Promise<void> {
@@ -38,24 +35,18 @@ export function watchGateways(sql: Sql, vault: Vault, changes: Changes): Disposa
     await announce(sql, { topic: "gateways", fleetId: gateway.fleetId });
   }
 
-  (async () => {
-    while (!stopping) {
-      try {
-        const due = await claimDue(sql);
-        await Promise.all(due.map(check));
-        if (due.length === AT_ONCE) continue;
-      } catch (error) {
-        if (!stopping) log("Cannot check the gateways", error);
-      }
-      if (!stopping) await wakeup.sleep(LOOK_EVERY_MS);
-    }
-  })();
+  const chore = startChore("check the gateways", LOOK_EVERY_MS, async () => {
+    const due = await claimDue(sql);
+    await Promise.all(due.map(check));
+    return due.length === AT_ONCE;
+  });
+  const unsubscribe = changes.subscribe((change) => change?.topic === "gateways" && chore.hurry());
 
   return {
-    [Symbol.dispose]() {
+    async [Symbol.asyncDispose]() {
       stopping = true;
       unsubscribe();
-      wakeup.ring();
+      await chore[Symbol.asyncDispose]();
     },
   };
 }

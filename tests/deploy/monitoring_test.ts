@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { listen } from "../../src/http/listener.ts";
+import { readBacklog } from "../../src/monitoring/backlog.ts";
 import { sampled } from "../../src/monitoring/sample.ts";
 import { client, signIn } from "../support/api.ts";
 import { eventually } from "../support/eventually.ts";
@@ -39,6 +40,16 @@ Deno.test("metrics show a stuck outbox and the feeds, and hold all that the rule
   assert.ok(inRules.size > 0);
   assert.deepEqual(inRules.difference(served), new Set());
   assert.deepEqual(namedIn("../../docs/monitoring.md"), served);
+});
+
+Deno.test("a guest's dead webhook is not the operator's stuck outbox", async () => {
+  await using fobwatch = await startFobwatch();
+  const { sql } = fobwatch.services();
+  await fobwatch.api.post("/contacts", { name: "Desk", webhookUrl: "http://127.0.0.1:1/" });
+  await fobwatch.deliver(uplink({ hex: "83AA" }));
+  assert.partialDeepStrictEqual((await readBacklog(sql)).outbox[0], { channel: "webhook", pending: 1 });
+  await sql`update quotas set applies_to = 'all'`;
+  assert.equal((await readBacklog(sql)).outbox.length, 0);
 });
 
 Deno.test("without its database a node is not ready, and gives metrics only to a token that last passed", async () => {

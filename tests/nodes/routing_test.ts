@@ -103,6 +103,7 @@ Deno.test("nodes that hear the same new devices in opposite orders do not deadlo
   await first.stop();
   const { admin, url } = first.database;
   const name = new URL(url).pathname.slice(1);
-  await eventually(async () => (await admin`select from pg_stat_activity where datname = ${name}`).length === 0);
+  const ours = () => admin`select from pg_stat_activity where datname = ${name} and application_name = 'fobwatch'`;
+  await eventually(async () => (await ours()).length === 0);
   assert.equal((await admin`select deadlocks::int from pg_stat_database where datname = ${name}`)[0].deadlocks, 0);
 });

@@ -42,7 +42,9 @@ export async function createDatabase(
     },
     async [Symbol.asyncDispose]() {
       for (const node of nodes) {
-        await node`drop database ${node(name)} with (force)`;
+        const drop = () => node`drop database ${node(name)} with (force)`;
+        // Citus can start a daemon in the database at just this moment.
+        await drop().catch(drop);
         await node.end();
       }
     },

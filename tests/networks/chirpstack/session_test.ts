@@ -54,6 +54,7 @@ Deno.test("messages share commits while one is stuck, and are acknowledged in or
   const { chirpstack, chirpstack: { tap } } = site;
   const { sql } = site.fobwatch.services();
   await sql.begin(async (tx) => {
+    await tx`set local idle_in_transaction_session_timeout = 0`;
     await tx`lock table uplinks in share mode`;
     await Promise.all(Array.from({ length: 200 }, (_, n) => chirpstack.publish("up", n === 150 ? press() : up())));
     await eventually(() => tap.acknowledged.length === 200);

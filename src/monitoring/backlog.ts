@@ -1,3 +1,4 @@
+import { ownFleets } from "../accounts/own-fleets.ts";
 import type { ChannelId } from "../channels/channel.ts";
 import type { Sql } from "../db/connection.ts";
 import type { FeedStatus } from "../networks/networks.ts";
@@ -17,9 +18,7 @@ export async function readBacklog(sql: Sql): Promise<Backlog> {
     where m.state = 'pending' and not (channel in ('ntfy', 'webhook') and has_quotas(i.fleet_id))
     group by channel`;
   const feeds = await sql<Backlog["feeds"]>`
-    select status, count(*)::int, fleet_id in (
-      select fleet_id from memberships m join users u on u.id = m.user_id where u.is_admin and m.role = 'owner'
-    ) as own
+    select status, count(*)::int, fleet_id in (${ownFleets(sql)}) as own
     from networks where mqtt_url is not null group by status, own`;
   return { outbox, feeds };
 }

@@ -1,4 +1,5 @@
 /** A dead server tells nobody. An outside monitor notices when these calls stop. */
+import { ownFleets } from "../accounts/own-fleets.ts";
 import type { Sql } from "../db/connection.ts";
 
 /** Calls the URL if a press would get all the way now. Otherwise it throws, with the reason. */
@@ -14,7 +15,7 @@ export async function beat(sql: Sql, url: string, parts: Record<string, { health
 /** Only administrators' fleets count, so that a guest's broken network does not page the operator. */
 async function findTrouble(sql: Sql): Promise<string | undefined> {
   const [trouble] = await sql<{ name: string }[]>`
-    with own as (select fleet_id from memberships m join users u on u.id = m.user_id where u.is_admin and m.role = 'owner')
+    with own as (${ownFleets(sql)})
     select 'the network ' || name as name from networks
     where fleet_id in (select * from own) and mqtt_url is not null and status <> 'connected'
     union all

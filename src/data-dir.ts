@@ -62,3 +62,7 @@ export async function keepSecret(path: string): Promise<string> {
   }
   return secret;
 }
+
+export function keyPath(dataDir: string): string {
+  return join(dataDir, "secret.key");
+}

@@ -6,7 +6,7 @@ import { openChannels } from "./channels/channels.ts";
 import { takesReplies } from "./channels/twilio.ts";
 import { startChore } from "./chore.ts";
 import type { Config } from "./config.ts";
-import { keepSecret, lockDataDir } from "./data-dir.ts";
+import { keepSecret, keyPath, lockDataDir } from "./data-dir.ts";
 import { listenForChanges } from "./db/changes.ts";
 import { connect } from "./db/connection.ts";
 import { startEmbeddedPostgres } from "./db/embedded.ts";
@@ -59,7 +59,7 @@ export async function startServer(config: Config, { demo, assets, signal }: Serv
   parts.use(await lockDataDir(config.dataDir));
   const listener = parts.use(listen(config.host, config.port, config.trustedProxies));
   const publicUrl = config.publicUrl ?? listener.url;
-  const vault = createVault(config.secretKey ?? await keepSecret(join(config.dataDir, "secret.key")));
+  const vault = createVault(config.secretKey ?? await keepSecret(keyPath(config.dataDir)));
   // Of this run, not of its data folder, which may have been copied.
   const nodeId = crypto.randomUUID();
   const intake = parts.use(await openIntake(config.dataDir, vault, nodeId));

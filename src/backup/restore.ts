@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Config } from "../config.ts";
 import type { Queryable } from "../db/connection.ts";
-import { migrateIn } from "../db/migrate.ts";
+import { migrateIn, newestSchema } from "../db/migrate.ts";
 import { nameDatabase, takeDatabase } from "../db/open.ts";
 import { describeError, isDiskFull, OperatorError } from "../errors.ts";
 import { dropEverything, isFobwatch, listTables, pinSettings } from "./catalogue.ts";
@@ -73,11 +73,6 @@ async function verify(path: string, watch: Watch): Promise<Header> {
   throw new OperatorError(
     `${path} has schema ${header!.schema}, newer than the ${known} that this Fobwatch knows: upgrade Fobwatch.`,
   );
-}
-
-async function newestSchema(): Promise<number> {
-  const files = await Array.fromAsync(Deno.readDir(new URL("../../sql/", import.meta.url)));
-  return Math.max(...files.map(({ name }) => parseInt(name) || 0));
 }
 
 async function* read(path: string, step: string, { progress, signal }: Watch): AsyncGenerator<Part> {

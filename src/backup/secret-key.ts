@@ -1,9 +1,8 @@
 /** The secret key, which is not in the database, and without which a backup's secrets stay sealed. */
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { createVault } from "../accounts/vault.ts";
 import type { Config } from "../config.ts";
-import { keepSecret } from "../data-dir.ts";
+import { keepSecret, keyPath } from "../data-dir.ts";
 import type { Queryable } from "../db/connection.ts";
 import { replaceDurably, syncFolder } from "../durable.ts";
 import { listTables } from "./catalogue.ts";
@@ -11,10 +10,6 @@ import { listTables } from "./catalogue.ts";
 type Settings = Pick<Config, "dataDir" | "secretKey">;
 
 const SAMPLE = 100;
-
-export function keyPath(dataDir: string): string {
-  return join(dataDir, "secret.key");
-}
 
 /** The key that the server would use, unless it would make a new one. */
 export async function presentKey({ dataDir, secretKey }: Settings): Promise<string | undefined> {

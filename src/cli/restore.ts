@@ -2,8 +2,8 @@ import type { Command } from "commander";
 import { asTyped } from "../backup/paths.ts";
 import { watchFromTerminal } from "../backup/progress.ts";
 import { restore, type Restored } from "../backup/restore.ts";
-import { keyPath } from "../backup/secret-key.ts";
 import { type Config, parseConfig, readEnvironment } from "../config.ts";
+import { keyPath } from "../data-dir.ts";
 import { nameDatabase } from "../db/open.ts";
 
 export function addRestoreCommand(program: Command): void {

@@ -17,8 +17,7 @@ export async function migrate(sql: Sql, upTo = Infinity): Promise<void> {
 }
 
 export async function migrateIn(tx: Queryable, upTo = Infinity): Promise<void> {
-  const files = (await Array.fromAsync(Deno.readDir(FOLDER))).map((entry) => entry.name)
-    .filter((name) => /^\d+_.*\.sql$/.test(name)).sort();
+  const files = await listMigrations();
   const known = parseInt(files.at(-1)!);
   await tx`select pg_advisory_xact_lock(hashtext('fobwatch migrations'))`;
   await tx`
@@ -37,4 +36,14 @@ export async function migrateIn(tx: Queryable, upTo = Infinity): Promise<void> {
     await tx.unsafe(await Deno.readTextFile(new URL(file, FOLDER)));
     await tx`insert into schema_migrations (version) values (${parseInt(file)})`;
   }
+}
+
+/** The newest that this Fobwatch knows. */
+export async function newestSchema(): Promise<number> {
+  return parseInt((await listMigrations()).at(-1)!);
+}
+
+async function listMigrations(): Promise<string[]> {
+  const names = await Array.fromAsync(Deno.readDir(FOLDER), ({ name }) => name);
+  return names.filter((name) => /^\d+_.*\.sql$/.test(name)).sort();
 }

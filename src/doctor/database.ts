@@ -2,6 +2,7 @@ import type { Config } from "../config.ts";
 import { isDataDirInUse, lockDataDir } from "../data-dir.ts";
 import { connect, type Sql } from "../db/connection.ts";
 import { findEmbeddedPostgres, hasEmbeddedPostgres, startEmbeddedPostgres } from "../db/embedded.ts";
+import { newestSchema } from "../db/migrate.ts";
 import { describeError, OperatorError } from "../errors.ts";
 import { type Backlog, readBacklog } from "../monitoring/backlog.ts";
 import { type ListedFeed, listFeedSettings } from "../networks/networks.ts";
@@ -68,8 +69,7 @@ async function checkServer(sql: Sql, external: boolean): Promise<Finding[]> {
 }
 
 async function checkSchema(sql: Sql): Promise<Finding> {
-  const files = await Array.fromAsync(Deno.readDir(new URL("../../sql/", import.meta.url)));
-  const known = Math.max(...files.map(({ name }) => parseInt(name) || 0));
+  const known = await newestSchema();
   const [{ exists, mayCreate }] = await sql`
     select to_regclass('schema_migrations') is not null as exists,
       has_schema_privilege(current_schema(), 'create') as may_create`;

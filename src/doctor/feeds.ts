@@ -1,6 +1,6 @@
-import { join } from "node:path";
 import { createVault, type Vault } from "../accounts/vault.ts";
 import type { Config } from "../config.ts";
+import { keyPath } from "../data-dir.ts";
 import { visitBroker } from "../networks/broker.ts";
 import type { ListedFeed } from "../networks/networks.ts";
 import { request } from "../outbound/request.ts";
@@ -15,7 +15,7 @@ export async function checkFeeds(config: Config, records?: Records): Promise<Fin
   if (!records) return [warn("Not checked, since the database lists them: see to that first.")];
   const { networks, served } = records;
   if (networks.length === 0) return [warn("There is no network, so no uplink arrives: add one in the web app.")];
-  const key = config.secretKey ?? (await Deno.readTextFile(join(config.dataDir, "secret.key")).catch(() => "")).trim();
+  const key = config.secretKey ?? (await Deno.readTextFile(keyPath(config.dataDir)).catch(() => "")).trim();
   const vault = /^[0-9a-f]{64}$/i.test(key) ? createVault(key) : null;
   const findings = served ? [] : [warn("No server is using this database, so nobody hears a press: start Fobwatch.")];
   for (let first = 0; first < networks.length; first += AT_ONCE) {
